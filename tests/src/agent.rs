@@ -19,6 +19,11 @@ impl Agent {
         Self(server)
     }
 
+    /// See [`Server::replica`].
+    pub fn replica(&self) -> Self {
+        Self(self.0.replica())
+    }
+
     pub fn request(&self, body: Value) -> Call {
         self.post("/api/v1/requests").json(body)
     }

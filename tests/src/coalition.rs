@@ -16,11 +16,22 @@ pub struct Coalition(Server);
 impl Coalition {
     #[track_caller]
     pub fn start(ontology: &str, flags: &[&str]) -> Self {
+        let mut coalition = Self::new(ontology, flags);
+        coalition.0.start();
+        coalition
+    }
+
+    /// It has yet to be started.
+    pub fn new(ontology: &str, flags: &[&str]) -> Self {
         let flags = [&["--ontology", "ontology.yaml"], flags].concat();
-        let mut server = Server::new(Program::Coalition, "coalition", &flags);
+        let server = Server::new(Program::Coalition, "coalition", &flags);
         server.write("ontology.yaml", ontology);
-        server.start();
         Self(server)
+    }
+
+    /// See [`Server::replica`].
+    pub fn replica(&self) -> Self {
+        Self(self.0.replica())
     }
 
     #[track_caller]

@@ -2,6 +2,8 @@
 //!
 //! It runs the programs that were built beside the test. `cargo test --workspace` builds them; before
 //! running one test target alone, run `cargo build --workspace`.
+//!
+//! Servers keep their data in SQLite. With `TEST_POSTGRES=postgres://USER@HOST:PORT`, each gets a database there.
 
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
@@ -9,7 +11,9 @@ mod agent;
 mod call;
 mod coalition;
 mod mock;
+mod postgres;
 mod program;
+mod relay;
 mod scripted_member;
 mod server;
 mod summary;
@@ -19,7 +23,9 @@ pub use agent::Agent;
 pub use call::{Call, Response};
 pub use coalition::{Coalition, Partner};
 pub use mock::{Mock, Received};
+pub use postgres::{Postgres, run_sql};
 pub use program::{Finished, Program};
+pub use relay::Relay;
 pub use scripted_member::{ScriptedMember, new_key};
 pub use server::Server;
 pub use summary::{column, summary, text};

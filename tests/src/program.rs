@@ -1,7 +1,7 @@
 //! The built programs, and running their commands.
 
 use std::env;
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 
 use serde_json::Value;
 
@@ -31,6 +31,11 @@ impl Program {
         command.stdin(Stdio::null());
         command
     }
+}
+
+/// Sends a signal, such as `TERM`, and does not wait.
+pub(crate) fn signal(process: &Child, name: &str) {
+    Finished::of(Command::new("sh").args(["-c", &format!("kill -{name} {}", process.id())])).ok();
 }
 
 /// A command that has run to its end.

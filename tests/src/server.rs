@@ -6,14 +6,14 @@ use std::path::PathBuf;
 use std::process::{Child, Command, ExitStatus};
 
 use serde_json::Value;
-use sqlx::{AssertSqlSafe, Connection, SqliteConnection};
 use tempfile::TempDir;
 use tokio::net::TcpSocket;
 
 use crate::call::Call;
-use crate::program::{Finished, Program};
+use crate::postgres::{new_database, run_sql};
+use crate::program::{Finished, Program, signal};
 use crate::summary::text;
-use crate::waiting::{block_on, eventually};
+use crate::waiting::eventually;
 
 const ANY_PORT: &str = "127.0.0.1:0";
 const LOG_LINES_SHOWN: usize = 30;
@@ -25,6 +25,8 @@ pub struct Server {
     folder: TempDir,
     /// For `serve`, besides `--data` and `--listen`. A change takes effect at the next start.
     pub flags: Vec<String>,
+    /// `None` for SQLite, in its data folder. A change takes effect at the next start.
+    pub database: Option<String>,
     address: SocketAddr,
     process: Option<Child>,
     /// Keeps a stopped server's port from being given to anything else. It refuses connections.
@@ -39,10 +41,24 @@ impl Server {
             name: name.to_owned(),
             folder: TempDir::new().unwrap(),
             flags: flags.iter().map(ToString::to_string).collect(),
+            database: std::env::var("TEST_POSTGRES").ok().map(|server| new_database(&server)),
             address: ANY_PORT.parse().unwrap(),
             process: None,
             reservation: None,
         }
+    }
+
+    /// Another process with the same flags, files, secrets and database. It has yet to be started.
+    pub fn replica(&self) -> Self {
+        let mut replica = Self::new(self.program, &format!("a replica of {}", self.name), &[]);
+        (replica.flags, replica.database) = (self.flags.clone(), self.database.clone());
+        fs::create_dir(replica.data()).unwrap();
+        for file in ["policy.yaml", "ontology.yaml", "data/admin-token", "data/sealing-secret"] {
+            if let Ok(text) = fs::read_to_string(self.folder.path().join(file)) {
+                replica.write(file, &text);
+            }
+        }
+        replica
     }
 
     pub fn name(&self) -> &str {
@@ -68,9 +84,8 @@ impl Server {
     /// Runs SQL on its database, as someone with access to the file could.
     #[track_caller]
     pub fn tamper(&self, sql: &str) {
-        let url = format!("sqlite://{}", self.data().join("database.sqlite").display());
-        let mut database = block_on(SqliteConnection::connect(&url)).unwrap();
-        block_on(sqlx::raw_sql(AssertSqlSafe(sql)).execute(&mut database)).unwrap();
+        let file = format!("sqlite://{}", self.data().join("database.sqlite").display());
+        run_sql(self.database.as_ref().unwrap_or(&file), sql).unwrap();
     }
 
     /// Of all its runs.
@@ -133,8 +148,7 @@ impl Server {
 
     /// Sends a signal, such as `TERM`, and does not wait.
     pub fn signal(&self, name: &str) {
-        let id = self.process.as_ref().expect("the server is not running").id();
-        Finished::of(Command::new("sh").args(["-c", &format!("kill -{name} {id}")])).ok();
+        signal(self.process.as_ref().expect("the server is not running"), name);
     }
 
     /// `Some` once, when the process has ended.
@@ -158,6 +172,9 @@ impl Server {
     fn command(&self, arguments: &[&str]) -> Command {
         let mut command = self.program.command();
         command.current_dir(self.folder.path()).args(arguments).args(["--data", "data"]);
+        for variable in ["COALITION_DATABASE", "MEMBER_AGENT_DATABASE"] {
+            command.envs(self.database.iter().map(|url| (variable, url)));
+        }
         command
     }
 
