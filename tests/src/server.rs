@@ -3,7 +3,7 @@
 use std::fs::{self, File};
 use std::net::SocketAddr;
 use std::path::PathBuf;
-use std::process::{Child, Command, ExitStatus};
+use std::process::{Child, Command, ExitStatus, Stdio};
 
 use serde_json::Value;
 use tempfile::TempDir;
@@ -27,6 +27,9 @@ pub struct Server {
     pub flags: Vec<String>,
     /// `None` for SQLite, in its data folder. A change takes effect at the next start.
     pub database: Option<String>,
+    /// Whether a write past [`Self::limit_file_size`] fails, instead of ending the process. A change
+    /// takes effect at the next start.
+    pub survives_file_size_limit: bool,
     address: SocketAddr,
     process: Option<Child>,
     /// Keeps a stopped server's port from being given to anything else. It refuses connections.
@@ -42,6 +45,7 @@ impl Server {
             folder: TempDir::new().unwrap(),
             flags: flags.iter().map(ToString::to_string).collect(),
             database: std::env::var("TEST_POSTGRES").ok().map(|server| new_database(&server)),
+            survives_file_size_limit: false,
             address: ANY_PORT.parse().unwrap(),
             process: None,
             reservation: None,
@@ -115,6 +119,9 @@ impl Server {
         assert!(self.process.is_none(), "{} is already running", self.name);
         let log = File::options().create(true).append(true).open(self.folder.path().join("log")).unwrap();
         let mut serve = self.command(&["serve", "--listen", &self.address.to_string()]);
+        if self.survives_file_size_limit {
+            serve = ignoring_file_size_signal(&serve);
+        }
         self.process = Some(serve.args(&self.flags).stderr(log).spawn().unwrap());
     }
 
@@ -149,6 +156,14 @@ impl Server {
     /// Sends a signal, such as `TERM`, and does not wait.
     pub fn signal(&self, name: &str) {
         signal(self.process.as_ref().expect("the server is not running"), name);
+    }
+
+    /// No write may reach past this many bytes of any file, its log included. Needs Linux's `prlimit`.
+    #[track_caller]
+    pub fn limit_file_size(&self, bytes: Option<u64>) {
+        let id = self.process.as_ref().expect("the server is not running").id();
+        let limit = bytes.map_or("unlimited".to_owned(), |bytes| bytes.to_string());
+        Finished::of(Command::new("prlimit").args([format!("--pid={id}"), format!("--fsize={limit}:")])).ok();
     }
 
     /// `Some` once, when the process has ended.
@@ -220,6 +235,20 @@ impl Server {
         let Some((_, value)) = samples.find(|(it, _)| it.ends_with(name)) else { panic!("no gauge {name}") };
         value.parse().unwrap()
     }
+}
+
+/// A signal that is ignored stays so across `exec`.
+fn ignoring_file_size_signal(command: &Command) -> Command {
+    let mut shell = Command::new("sh");
+    shell.args(["-c", r#"trap '' XFSZ; exec "$0" "$@""#]).arg(command.get_program()).args(command.get_args());
+    shell.current_dir(command.get_current_dir().unwrap()).stdin(Stdio::null());
+    for (variable, value) in command.get_envs() {
+        match value {
+            Some(value) => shell.env(variable, value),
+            None => shell.env_remove(variable),
+        };
+    }
+    shell
 }
 
 impl Drop for Server {
