@@ -1,13 +1,15 @@
 //! The state that every capability of a running coalition shares.
 
 use std::collections::HashMap;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use coalition_engine::{MemberId, Ontology, Period};
-use coalition_protocol::{Directory, Envelope, Message, Party, Rejection, Signed, digest};
+use coalition_engine::{MemberId, Period};
+use coalition_protocol::{Directory, Envelope, Message, Party, Rejection, Signed};
 use coalition_service::{Kind, Result, Service, clock};
-use tokio::sync::{Mutex, watch};
+use tokio::sync::watch;
 use tokio::time::Instant;
+
+use crate::vocabulary::Vocabulary;
 
 pub(crate) struct Coalition {
     pub(crate) service: Arc<Service>,
@@ -15,8 +17,6 @@ pub(crate) struct Coalition {
     /// Replaced only as a transaction commits, so a writer always sees what is stored.
     pub(crate) published: watch::Sender<Arc<Published>>,
     pub(crate) followers: watch::Sender<HashMap<MemberId, Follower>>,
-    /// Held through an edit of the ontology, which may take seconds to compile.
-    pub(crate) editing: Mutex<()>,
 }
 
 /// The latest directory, and the ontology that it names.
@@ -26,44 +26,11 @@ pub(crate) struct Published {
     pub(crate) vocabulary: Arc<Vocabulary>,
 }
 
-/// One version of the ontology. Version 0 is the empty one that a new coalition has.
-pub(crate) struct Vocabulary {
-    pub(crate) version: i64,
-    pub(crate) ontology: Ontology,
-    pub(crate) json: String,
-    pub(crate) digest: String,
-    /// Anyone may ask for these, so each is written once.
-    yaml: OnceLock<String>,
-    turtle: OnceLock<String>,
-}
-
 /// A member that is polling for the directory.
 pub(crate) struct Follower {
     pub(crate) has: u64,
     /// When to give up expecting its next poll.
     pub(crate) expected_until: Instant,
-}
-
-impl Vocabulary {
-    pub(crate) fn new(version: i64, ontology: Ontology) -> Result<Self> {
-        let json = serde_json::to_string(&ontology)?;
-        Ok(Self {
-            version,
-            ontology,
-            digest: digest(&json),
-            json,
-            yaml: OnceLock::new(),
-            turtle: OnceLock::new(),
-        })
-    }
-
-    pub(crate) fn as_yaml(&self) -> &str {
-        self.yaml.get_or_init(|| self.ontology.to_yaml())
-    }
-
-    pub(crate) fn as_turtle(&self) -> &str {
-        self.turtle.get_or_init(|| self.ontology.to_turtle())
-    }
 }
 
 impl Coalition {

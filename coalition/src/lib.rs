@@ -11,6 +11,7 @@ mod ontology;
 mod partners;
 mod register;
 mod server;
+mod vocabulary;
 mod walls;
 
 pub use commands::Command;

@@ -35,16 +35,12 @@ pub async fn start(options: &Options) -> anyhow::Result<Running> {
 
     let (service, listener) =
         Service::open_with_scopes(&options.server, coalition_migrations::COALITION, &[Scope::Admin]).await?;
-    let vocabulary = ontology::load(&service, files).await?;
-    let coalition = Arc::new(
-        directory::open(
-            Arc::clone(&service),
-            vocabulary,
-            options.directory_validity,
-            options.directory_number,
-        )
-        .await?,
-    );
+    let editing = service.database.edit().await?;
+    let (transaction, vocabulary) = ontology::load(&service, files).await?;
+    let (validity, least_number) = (options.directory_validity, options.directory_number);
+    let coalition =
+        directory::open(Arc::clone(&service), transaction, vocabulary, validity, least_number).await?;
+    drop(editing);
 
     let shared = Data::from(Arc::clone(&coalition));
     let mut running = Running::start(service, listener, move |routes| {

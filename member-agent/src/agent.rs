@@ -3,15 +3,17 @@
 use std::sync::Arc;
 
 use arc_swap::ArcSwap;
-use coalition_engine::{Emergency, MemberId, Organisation, Snapshot};
+use coalition_engine::{Emergency, MemberId, Organisation, Policy, Snapshot};
 use coalition_protocol::{BaseUrl, Directory, Envelope, Message, Party, PublicKey, Signed};
 use coalition_service::{Kind, Result, Service, clock};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
-use tokio::sync::{Mutex, Notify, watch};
+use tokio::sync::{Notify, watch};
 
 use crate::sign_in::SignIn;
 use crate::token_keys::TokenKeys;
+
+pub(crate) const EMPTY_POLICY: &str = "version: 1\n";
 
 pub(crate) struct Agent {
     pub(crate) service: Arc<Service>,
@@ -25,8 +27,6 @@ pub(crate) struct Agent {
     pub(crate) gateway_url: Option<BaseUrl>,
     /// Replaced only as a transaction commits, so a writer always sees what is stored.
     pub(crate) state: ArcSwap<State>,
-    /// Held from reading the state to replacing it, while the next one is compiled.
-    pub(crate) changing: Arc<Mutex<()>>,
     /// Wakes the background loops when the state has been replaced.
     pub(crate) changed: watch::Sender<()>,
     /// Wakes the loop that gives reservations back.
@@ -55,6 +55,11 @@ pub(crate) struct State {
 impl Agent {
     pub(crate) fn state(&self) -> Arc<State> {
         self.state.load_full()
+    }
+
+    pub(crate) fn replace_state(&self, next: State) {
+        self.state.store(Arc::new(next));
+        self.changed.send_replace(());
     }
 
     pub(crate) fn membership(&self) -> Result<&Membership> {
@@ -89,6 +94,12 @@ impl Membership {
 }
 
 impl State {
+    /// Before anything is loaded.
+    pub(crate) fn empty() -> Result<Self> {
+        let snapshot = Snapshot::new(Policy::parse(EMPTY_POLICY)?.value.into(), Arc::default()).value.into();
+        Ok(Self { snapshot, policy_version: 0, directory: None, emergencies: Arc::default() })
+    }
+
     /// The one way to replace the snapshot, so that none is without the emergencies.
     pub(crate) fn with_snapshot(&self, snapshot: Snapshot) -> Self {
         Self { snapshot: Arc::new(snapshot.with_emergencies(&self.emergencies)), ..self.clone() }

@@ -14,6 +14,7 @@ mod lodging;
 mod membership;
 mod oauth;
 mod policy;
+mod reloading;
 mod server;
 mod settings;
 mod sign_in;

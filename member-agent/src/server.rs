@@ -6,7 +6,7 @@ use std::sync::Arc;
 use actix_web::HttpResponse;
 use actix_web::web::Data;
 use arc_swap::ArcSwap;
-use coalition_engine::{Policy, Snapshot};
+use coalition_engine::Policy;
 use coalition_protocol::{Algorithm, BaseUrl};
 use coalition_service::cli::SourceFile;
 use coalition_service::http::{readiness, resource};
@@ -20,7 +20,8 @@ use crate::settings::Settings;
 use crate::sign_in::SignIn;
 use crate::token_keys::TokenKeys;
 use crate::{
-    asking, decisions, edits, emergencies, gateway, grants, lodging, membership, oauth, policy, walls,
+    asking, decisions, edits, emergencies, gateway, grants, lodging, membership, oauth, policy, transition,
+    walls,
 };
 
 #[derive(Clone, Debug, clap::Args)]
@@ -56,7 +57,7 @@ pub async fn start(options: &Options) -> anyhow::Result<Running> {
 
     let (sign_in, gateway_url) =
         (settings.sign_in.map(SignIn::new), options.gateway.advertised_url(gateway.as_ref()));
-    let agent = Arc::new(restore(Arc::clone(&service), options, sign_in, gateway_url).await?);
+    let agent = restore(Arc::clone(&service), options, sign_in, gateway_url).await?;
     if let Some((policy, text)) = file {
         policy::load_file(&agent, policy, text).await?;
     }
@@ -100,34 +101,29 @@ async fn restore(
     options: &Options,
     sign_in: Option<SignIn>,
     gateway_url: Option<BaseUrl>,
-) -> anyhow::Result<Agent> {
-    let (policy, policy_version) = policy::stored(&service).await?;
+) -> anyhow::Result<Arc<Agent>> {
     let membership = membership::stored_or_join(&service, options.join.as_deref()).await?;
-    let (directory, ontology) = membership::stored_directory(&service, membership.as_ref()).await?;
-    // No request that was under way when the agent last stopped will be granted now.
-    let mut transaction = service.database.write().await?;
-    walls::abandon(&mut transaction, Timestamp::MAX).await?;
-    transaction.commit().await?;
-    let emergencies = emergencies::recorded(&mut *service.database.read().await?).await?;
-    let snapshot = Snapshot::new(policy.into(), ontology.into()).value.with_emergencies(&emergencies).into();
-    Ok(Agent {
+    membership::note_url(&service).await?;
+    if !service.database.is_shared() {
+        // No request that was under way when the agent last stopped will be granted now.
+        let mut transaction = service.database.write().await?;
+        walls::abandon(&mut transaction, Timestamp::MAX).await?;
+        transaction.commit().await?;
+    }
+    let agent = Arc::new(Agent {
         lineage_key: service.vault.get_or_generate("lineage_key", random_bytes).await?,
         token_keys: TokenKeys::open(&service, options.token_algorithm).await?,
-        state: ArcSwap::from_pointee(State {
-            snapshot,
-            policy_version,
-            directory: directory.map(Arc::new),
-            emergencies,
-        }),
+        state: ArcSwap::from_pointee(State::empty()?),
         service,
         membership,
         sign_in,
         gateway_url,
-        changing: Arc::default(),
         changed: Default::default(),
         unsettled: Default::default(),
         announced: Default::default(),
-    })
+    });
+    agent.service.database.mirror(transition::TOPIC, &agent).await?;
+    Ok(agent)
 }
 
 async fn ready(agent: Data<Agent>) -> Result<HttpResponse> {

@@ -3,21 +3,33 @@
 
 use std::sync::Arc;
 
-use coalition_engine::SideName;
-use coalition_service::database::Transaction;
-use coalition_service::{Result, clock};
+use coalition_engine::{Edit, SideName};
+use coalition_service::database::{Editing, Topic, Transaction};
+use coalition_service::{Kind, Result, clock};
 use serde::{Deserialize, Serialize};
-use tokio::sync::OwnedMutexGuard;
 
 use crate::agent::{Agent, State};
 use crate::asking;
 use crate::grants::{self, Revoked};
 
+pub(crate) const TOPIC: Topic = Topic("agent");
+
+/// What other replicas must read anew.
+#[derive(PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Change {
+    Membership,
+    Policy,
+    Edits(Vec<Edit>),
+    Directory,
+    Emergencies,
+}
+
 /// The sole right to replace the agent's state.
 pub(crate) struct Transition {
     agent: Arc<Agent>,
     pub(crate) from: Arc<State>,
-    turn: OwnedMutexGuard<()>,
+    turn: Editing,
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -31,9 +43,9 @@ pub(crate) struct Withdrawn {
 }
 
 impl Transition {
-    pub(crate) async fn begin(agent: &Arc<Agent>) -> Self {
-        let turn = Arc::clone(&agent.changing).lock_owned().await;
-        Self { agent: Arc::clone(agent), from: agent.state(), turn }
+    pub(crate) async fn begin(agent: &Arc<Agent>) -> Result<Self> {
+        let turn = agent.service.database.edit().await?;
+        Ok(Self { agent: Arc::clone(agent), from: agent.state(), turn })
     }
 
     pub(crate) async fn withdraw(&self, transaction: &mut Transaction, to: &State) -> Result<Withdrawn> {
@@ -59,13 +71,21 @@ impl Transition {
         })
     }
 
-    pub(crate) async fn commit(self, transaction: Transaction, to: State) -> Result<()> {
+    /// The writer's turn, in which the state is still the one that this began from.
+    pub(crate) async fn write(&self) -> Result<Transaction> {
+        let transaction = self.agent.service.database.write().await?;
+        if !Arc::ptr_eq(&self.from, &self.agent.state()) {
+            return Err(Kind::Unavailable.because("another replica made a change meanwhile; try again"));
+        }
+        Ok(transaction)
+    }
+
+    pub(crate) async fn commit(self, transaction: Transaction, to: State, change: Change) -> Result<()> {
         let Self { agent, turn, .. } = self;
         let swap = move || {
-            agent.state.store(Arc::new(to));
-            agent.changed.send_replace(());
+            agent.replace_state(to);
             drop(turn);
         };
-        transaction.commit_then(swap).await
+        transaction.commit_change(TOPIC, &change, swap).await
     }
 }

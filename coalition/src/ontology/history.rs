@@ -4,13 +4,13 @@ use std::collections::HashMap;
 
 use coalition_engine::{Diff, Evolution, Ontology};
 use coalition_protocol::Page;
-use coalition_service::documents::{History, Version};
+use coalition_service::documents::Version;
 use coalition_service::http::Paging;
 use coalition_service::{Kind, Result, Service};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-pub(super) const HISTORY: History = History("ontology");
+use crate::vocabulary::HISTORY;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Comparison {

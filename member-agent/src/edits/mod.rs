@@ -14,7 +14,7 @@ use tokio::task::spawn_blocking;
 
 use crate::agent::{Agent, State};
 use crate::policy;
-use crate::transition::{Transition, Withdrawn};
+use crate::transition::{Change, Transition, Withdrawn};
 
 #[derive(Serialize)]
 struct Edited {
@@ -34,7 +34,7 @@ struct Edited {
 
 /// All of the edits are made, or none.
 async fn apply(agent: &Arc<Agent>, terms: &http::Edit, mut edits: Vec<Edit>) -> Result<Edited> {
-    let transition = Transition::begin(agent).await;
+    let transition = Transition::begin(agent).await?;
     terms.check(transition.from.policy_version)?;
     let before = Arc::clone(transition.from.snapshot.policy());
     edits.retain(|edit| {
@@ -55,7 +55,7 @@ async fn apply(agent: &Arc<Agent>, terms: &http::Edit, mut edits: Vec<Edit>) -> 
         _ => None,
     });
 
-    let mut transaction = agent.service.database.write().await?;
+    let mut transaction = transition.write().await?;
     for edit in edits.iter() {
         store::put(&mut transaction, edit, before.has(&edit.entry)).await?;
     }
@@ -72,7 +72,7 @@ async fn apply(agent: &Arc<Agent>, terms: &http::Edit, mut edits: Vec<Edit>) -> 
         _ => Withdrawn::default(),
     };
     if !terms.dry_run {
-        transition.commit(transaction, next).await?;
+        transition.commit(transaction, next, Change::Edits(edits.to_vec())).await?;
     }
     Ok(Edited {
         dry_run: terms.dry_run,
@@ -89,7 +89,7 @@ async fn compile(agent: &Agent, from: &Arc<State>, edits: &Arc<[Edit]>) -> Resul
     if let Some(edited) = spawn_blocking(move || state.snapshot.edited(&new)).await? {
         return Ok(edited?);
     }
-    let (text, mut all) = policy::sources(&agent.service).await?;
+    let (text, mut all) = policy::sources(&mut *agent.service.database.read().await?).await?;
     all.retain(|earlier| edits.iter().all(|edit| edit.entry != earlier.entry));
     all.extend_from_slice(edits);
     let state = Arc::clone(from);

@@ -8,12 +8,13 @@ use anyhow::{Context, ensure};
 use coalition_engine::{Ontology, Snapshot};
 use coalition_protocol::{Directory, DirectoryUpdate, Envelope, Party, Poll, Signed, digest, path};
 use coalition_service::audit::{self, Actor};
-use coalition_service::database::Transaction;
-use coalition_service::{Backoff, Service, clock, state};
+use coalition_service::database::{Connection, Transaction};
+use coalition_service::{Backoff, Kind, Result, clock, state};
 use serde_json::json;
+use tokio::task::spawn_blocking;
 
 use crate::agent::{Agent, Membership, State};
-use crate::transition::Transition;
+use crate::transition::{Change, Transition};
 
 const DIRECTORY: &str = "directory";
 const ONTOLOGY: &str = "ontology";
@@ -22,20 +23,23 @@ const MAX_AUDITED_WIDENINGS: usize = 1_000;
 /// Keeps a coalition that answers "nothing new" at once from being asked without pause.
 const SHORTEST_EMPTY_POLL: Duration = Duration::from_millis(200);
 
+/// With its ontology, unless `held` has that already.
 pub(crate) async fn stored_directory(
-    service: &Service,
-    membership: Option<&Membership>,
-) -> anyhow::Result<(Option<Directory>, Ontology)> {
-    let mut connection = service.database.read().await?;
-    let signed: Option<Signed> = state::get(&mut connection, DIRECTORY).await?;
-    let ontology: Option<String> = state::get(&mut connection, ONTOLOGY).await?;
-    let (Some(membership), Some(signed), Some(ontology)) = (membership, signed, ontology) else {
-        return Ok((None, Ontology::default()));
-    };
-    let directory =
-        Directory::open(&signed, &membership.coalition_keys).context("the stored directory is damaged")?;
-    let ontology = read_ontology(&ontology, &directory).context("the stored ontology is damaged")?;
-    Ok((Some(directory), ontology))
+    connection: &mut Connection,
+    membership: &Membership,
+    held: &State,
+) -> Result<(Option<Arc<Directory>>, Option<Ontology>)> {
+    let damaged =
+        |error: anyhow::Error| Kind::Internal.because(format!("the stored directory is damaged: {error}"));
+    let Some(signed) = state::get::<Signed>(connection, DIRECTORY).await? else { return Ok((None, None)) };
+    let directory = Directory::open(&signed, &membership.coalition_keys).map_err(|it| damaged(it.into()))?;
+    let directory = Arc::new(directory);
+    if held.directory.as_ref().is_some_and(|held| held.ontology == directory.ontology) {
+        return Ok((Some(directory), None));
+    }
+    let (text, named) = (state::get::<String>(connection, ONTOLOGY).await?, Arc::clone(&directory));
+    let ontology = spawn_blocking(move || read_ontology(&text.unwrap_or_default(), &named)).await?;
+    Ok((Some(directory), Some(ontology.map_err(damaged)?)))
 }
 
 pub(crate) async fn follow_directory(agent: Arc<Agent>) {
@@ -78,8 +82,8 @@ fn add_gauges(agent: &Arc<Agent>, last_contact: Arc<AtomicI64>) {
 
 async fn refresh(agent: &Arc<Agent>) -> anyhow::Result<()> {
     let (service, membership, held) = (&agent.service, agent.membership()?, agent.state().directory.clone());
-    let poll =
-        Poll { after: held.as_ref().map_or(0, |it| it.number), ontology: held.map(|it| it.ontology.clone()) };
+    let after = held.as_ref().map_or(0, |it| it.number);
+    let poll = Poll { after, ontology: held.map(|it| it.ontology.clone()) };
     let signed =
         Envelope::new(membership.party(), vec![Party::Coalition], poll, clock::now()).sign(&service.key)?;
     let deadline = Duration::from(Poll::WAIT) + Duration::from(service.deadline);
@@ -91,16 +95,20 @@ async fn refresh(agent: &Arc<Agent>) -> anyhow::Result<()> {
         pause.await;
         return Ok(());
     }
-    accept(agent, serde_json::from_slice(&body).context("the reply is not a directory")?).await
+    accept(agent, serde_json::from_slice(&body).context("the reply is not a directory")?, after).await
 }
 
-async fn accept(agent: &Arc<Agent>, update: DirectoryUpdate) -> anyhow::Result<()> {
+async fn accept(agent: &Arc<Agent>, update: DirectoryUpdate, after: u64) -> anyhow::Result<()> {
     let directory = Directory::open(&update.directory, &agent.membership()?.coalition_keys);
     let directory = Arc::new(directory.context("the directory was refused")?);
-    let transition = Transition::begin(agent).await;
+    let transition = Transition::begin(agent).await?;
     let held = transition.from.directory.as_deref();
     let (number, held_number) = (directory.number, held.map_or(0, |held| held.number));
-    ensure!(number > held_number, "ignored directory {number}, since this agent has {held_number}");
+    ensure!(number > after, "ignored directory {number}, since this agent has {after}");
+    if number <= held_number {
+        // Another replica was quicker.
+        return Ok(());
+    }
 
     let mut next = State { directory: Some(Arc::clone(&directory)), ..State::clone(&transition.from) };
     let new_ontology = if held.is_none_or(|held| held.ontology != directory.ontology) {
@@ -111,7 +119,7 @@ async fn accept(agent: &Arc<Agent>, update: DirectoryUpdate) -> anyhow::Result<(
         None
     };
 
-    let mut transaction = agent.service.database.write().await?;
+    let mut transaction = transition.write().await?;
     state::set(&mut transaction, DIRECTORY, &update.directory).await?;
     if let Some(text) = &new_ontology {
         state::set(&mut transaction, ONTOLOGY, text).await?;
@@ -120,7 +128,7 @@ async fn accept(agent: &Arc<Agent>, update: DirectoryUpdate) -> anyhow::Result<(
     if new_ontology.is_some() || held.is_some_and(|held| !held.has_same_standings(&directory)) {
         transition.withdraw(&mut transaction, &next).await?;
     }
-    transition.commit(transaction, next).await?;
+    transition.commit(transaction, next, Change::Directory).await?;
     tracing::debug!(number, "accepted a directory");
     Ok(())
 }
@@ -142,7 +150,7 @@ async fn rebind(state: &State, ontology: String) -> anyhow::Result<Snapshot> {
             .for_each(|problem| tracing::warn!(%problem, "the policy does not fit the ontology"));
         Ok(snapshot.value)
     };
-    tokio::task::spawn_blocking(compile).await?
+    spawn_blocking(compile).await?
 }
 
 async fn audit_widening(transaction: &mut Transaction, from: &State, to: &State) -> anyhow::Result<()> {

@@ -5,24 +5,30 @@ use std::time::Duration;
 use anyhow::{Context, bail};
 use coalition_protocol::{Envelope, Invitation, Join, KeySet, Party, path};
 use coalition_service::audit::{self, Actor};
-use coalition_service::{Backoff, CallError, Service, clock, state};
+use coalition_service::database::Connection;
+use coalition_service::{Backoff, CallError, Result, Service, clock, state};
 use reqwest::Method;
 use serde_json::json;
 use tokio::time::Instant;
 
 use crate::agent::Membership;
+use crate::transition::{Change, TOPIC};
 
 const MEMBERSHIP: &str = "membership";
 const MAX_KEY_SET_BYTES: usize = 64 << 10;
 /// The coalition may be starting at the same moment.
 const PATIENCE: Duration = Duration::from_secs(30);
 
+pub(crate) async fn stored(connection: &mut Connection) -> Result<Option<Membership>> {
+    state::get(connection, MEMBERSHIP).await
+}
+
 pub(crate) async fn stored_or_join(
     service: &Service,
     invitation: Option<&str>,
 ) -> anyhow::Result<Option<Membership>> {
-    let stored = state::get(&mut *service.database.read().await?, MEMBERSHIP).await?;
-    let Some(invitation) = invitation.filter(|_| stored.is_none()) else { return Ok(stored) };
+    let known = stored(&mut *service.database.read().await?).await?;
+    let Some(invitation) = invitation.filter(|_| known.is_none()) else { return Ok(known) };
     let invitation: Invitation = invitation.parse().context("`--join`")?;
 
     let (started, mut backoff) = (Instant::now(), Backoff::default());
@@ -38,11 +44,14 @@ pub(crate) async fn stored_or_join(
     };
 
     let mut transaction = service.database.write().await?;
+    if let Some(by_another_replica) = stored(&mut transaction).await? {
+        return Ok(Some(by_another_replica));
+    }
     state::set(&mut transaction, MEMBERSHIP, &membership).await?;
     let detail = json!({"url": invitation.url, "key": invitation.fingerprint});
     audit::record(&mut transaction, &Actor::server(), "coalition.joined", membership.id.as_str(), detail)
         .await?;
-    transaction.commit().await?;
+    transaction.commit_change(TOPIC, &Change::Membership, || ()).await?;
     tracing::info!(member = %membership.id, coalition = %membership.coalition, "joined");
     Ok(Some(membership))
 }

@@ -2,10 +2,23 @@
 
 use std::sync::Arc;
 
-use coalition_protocol::{Envelope, Party, Publication, path};
-use coalition_service::{Backoff, clock};
+use coalition_protocol::{BaseUrl, Envelope, Party, Publication, path};
+use coalition_service::{Backoff, Result, Service, clock, state};
 
 use crate::agent::{Agent, State};
+
+const URL: &str = "url";
+
+/// A member has one address. Replicas that each published their own would never stop, so the last to start decides.
+pub(crate) async fn note_url(service: &Service) -> Result<()> {
+    let mut transaction = service.database.write().await?;
+    let earlier = state::get::<BaseUrl>(&mut transaction, URL).await?;
+    if let Some(earlier) = earlier.filter(|it| *it != service.url && service.database.is_shared()) {
+        tracing::warn!(%earlier, "this member's address changes; give all its replicas the same `--url`");
+    }
+    state::set(&mut transaction, URL, &service.url).await?;
+    transaction.commit().await
+}
 
 /// Compares the directory with the policy after every change to either, so a publication that was
 /// lost, late or refused is made good without anyone noticing it.
@@ -26,7 +39,9 @@ async fn publish_if_different(agent: &Agent, state: &State) -> anyhow::Result<()
     let listing = state.directory.as_ref().and_then(|directory| directory.members.get(&membership.id));
     let Some(listing) = listing.filter(|listing| !listing.standing.suspended) else { return Ok(()) };
 
-    let publication = Publication { url: service.url.clone(), offers: state.snapshot.offers() };
+    let url = state::get(&mut *service.database.read().await?, URL).await?;
+    let publication =
+        Publication { url: url.unwrap_or_else(|| service.url.clone()), offers: state.snapshot.offers() };
     if (&listing.url, &listing.offers) != (&publication.url, &publication.offers) {
         let message = Envelope::new(membership.party(), vec![Party::Coalition], publication, clock::now());
         service

@@ -90,7 +90,7 @@ async fn introspect(
         grants::live(&agent, &agent.state(), claims.grant).await.map(|_| claims)
     };
     match live.await {
-        Err(failure @ Failure { kind: Kind::Internal, .. }) => Err(failure.into()),
+        Err(failure @ Failure { kind: Kind::Internal | Kind::Unavailable, .. }) => Err(failure.into()),
         other => Ok(Json(Introspection { active: other.is_ok(), claims: other.ok() })),
     }
 }

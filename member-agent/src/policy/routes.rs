@@ -15,7 +15,7 @@ pub(crate) fn routes(routes: &mut ServiceConfig) {
 
 /// The text as it was written, comments and all.
 async fn current(_: Admin, agent: Data<Agent>) -> Result<HttpResponse> {
-    let Document { version, text } = super::current(&agent.service).await?;
+    let Document { version, text } = super::current(&mut *agent.service.database.read().await?).await?;
     let is_json = serde_json::from_str::<IgnoredAny>(&text).is_ok();
     let media_type = if is_json { "application/json" } else { "application/yaml" };
     Ok(HttpResponse::Ok().insert_header(etag(version)).content_type(media_type).body(text))

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, bail, ensure};
 use coalition_protocol::BaseUrl;
 
+use crate::database::Dialect;
 use crate::secrets::random_token;
 
 const ADMIN_TOKEN: &str = "admin-token";
@@ -15,6 +16,8 @@ const SEALING_SECRET: &str = "sealing-secret";
 const URL: &str = "url";
 const LOCK: &str = "lock";
 const DATABASE: &str = "database.sqlite";
+/// Keeps a server from going back to SQLite by a forgotten flag, and forgetting all since the move.
+const MOVED: &str = "moved";
 const MIN_SECRET_BYTES: usize = 16;
 
 #[derive(Clone, Debug)]
@@ -25,19 +28,19 @@ impl DataFolder {
         Self(path.into())
     }
 
-    /// Makes the folder and its secrets where they are missing. The returned file keeps other
-    /// servers out for as long as it is open.
-    pub(crate) fn claim(&self) -> anyhow::Result<File> {
+    /// Makes the folder and its secrets where they are missing. For as long as the returned file is open,
+    /// it keeps out other servers, except replicas on a shared database.
+    pub(crate) fn claim(&self, dialect: Dialect) -> anyhow::Result<File> {
         let folder = self.0.display();
         create_private(&self.0).with_context(|| format!("cannot create the data folder {folder}"))?;
         let lock = private_file(&self.0.join(LOCK)).with_context(|| format!("cannot write in {folder}"))?;
-        match lock.try_lock() {
+        match if dialect.is_shared() { lock.try_lock_shared() } else { lock.try_lock() } {
             Err(TryLockError::WouldBlock) => bail!("another server is already using {folder}"),
             other => other.with_context(|| format!("cannot lock {folder}"))?,
         }
         for name in [ADMIN_TOKEN, SEALING_SECRET] {
             if !self.0.join(name).exists() {
-                self.write(name, &random_token()?)?;
+                self.put(name, &random_token()?, link_unless_there)?;
             }
         }
         Ok(lock)
@@ -83,10 +86,16 @@ impl DataFolder {
     }
 
     pub(crate) fn database_url(&self) -> anyhow::Result<String> {
-        let path = std::path::absolute(self.0.join(DATABASE))?;
-        let url =
-            url::Url::from_file_path(&path).ok().with_context(|| format!("cannot use {}", path.display()))?;
-        Ok(format!("sqlite://{}", url.path()))
+        ensure!(
+            !self.0.join(MOVED).exists(),
+            "the database in {} was moved to PostgreSQL: give its URL as `--database`",
+            self.0.display()
+        );
+        sqlite_url(&self.0.join(DATABASE))
+    }
+
+    pub(crate) fn note_move(&self) -> anyhow::Result<()> {
+        self.write(MOVED, "The database is in PostgreSQL. The SQLite file is as it was at the move.\n")
     }
 
     fn secret(&self, name: &str) -> anyhow::Result<String> {
@@ -111,17 +120,39 @@ impl DataFolder {
         }
     }
 
-    /// A crash leaves the old file or the new one, never a part.
     fn write(&self, name: &str, text: &str) -> anyhow::Result<()> {
-        let (path, draft) = (self.0.join(name), self.0.join(format!(".{name}.new")));
+        self.put(name, text, |draft, path| fs::rename(draft, path))
+    }
+
+    /// A crash leaves the old file or the new one, never a part.
+    fn put(
+        &self,
+        name: &str,
+        text: &str,
+        place: fn(&Path, &Path) -> std::io::Result<()>,
+    ) -> anyhow::Result<()> {
+        let (path, draft) = (self.0.join(name), self.0.join(format!(".{name}.{}", uuid::Uuid::new_v4())));
         let written = private_file(&draft).and_then(|mut file| {
             file.write_all(text.as_bytes())?;
             file.sync_all()?;
-            fs::rename(&draft, &path)?;
+            place(&draft, &path)?;
             sync_folder(&self.0)
         });
+        let _ = fs::remove_file(&draft);
         written.with_context(|| format!("cannot write {}", path.display()))
     }
+}
+
+pub(crate) fn sqlite_url(file: &Path) -> anyhow::Result<String> {
+    let path = std::path::absolute(file)?;
+    let url =
+        url::Url::from_file_path(&path).ok().with_context(|| format!("cannot use {}", path.display()))?;
+    Ok(format!("sqlite://{}", url.path()))
+}
+
+/// Of replicas that start together, the first makes a secret for all. Some file systems have no links.
+fn link_unless_there(draft: &Path, path: &Path) -> std::io::Result<()> {
+    fs::hard_link(draft, path).or_else(|_| if path.exists() { Ok(()) } else { fs::rename(draft, path) })
 }
 
 fn sync_folder(folder: &Path) -> std::io::Result<()> {

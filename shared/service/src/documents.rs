@@ -44,6 +44,12 @@ impl History {
         Ok(select.bind(self.0).bind(version).fetch_optional(connection).await?)
     }
 
+    /// 0 if there is none.
+    pub async fn latest_version(&self, connection: &mut Connection) -> Result<i64> {
+        let select = sqlx::query_scalar("SELECT COALESCE(MAX(version), 0) FROM documents WHERE kind = $1");
+        Ok(select.bind(self.0).fetch_one(connection).await?)
+    }
+
     pub async fn latest(&self, connection: &mut Connection) -> Result<Option<Document>> {
         let select = sqlx::query_as(
             "SELECT version, body FROM documents WHERE kind = $1 ORDER BY version DESC LIMIT 1",

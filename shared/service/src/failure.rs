@@ -84,6 +84,27 @@ impl From<Rejection> for Failure {
     }
 }
 
+impl From<sqlx::Error> for Failure {
+    fn from(error: sqlx::Error) -> Self {
+        let code = error.as_database_error().and_then(|error| error.code()).unwrap_or_default();
+        // PostgreSQL's classes for a lost connection, a lack of resources and a shutdown; then SQLite's full disk.
+        let is_passing = matches!(error, sqlx::Error::Io(_) | sqlx::Error::PoolTimedOut)
+            || (code.len() == 5 && ["08", "25P03", "53", "57"].iter().any(|class| code.starts_with(class)))
+            || code == "13";
+        match &*code {
+            _ if is_passing => {
+                tracing::warn!(%error, "the database is unavailable");
+                Kind::Unavailable.because("the server's database is unavailable; try again")
+            }
+            "22021" => Kind::BadRequest.because("PostgreSQL cannot hold a name with a NUL character"),
+            "54000" => {
+                Kind::BadRequest.because("a name is too long for PostgreSQL to index; keep to 500 bytes")
+            }
+            _ => Kind::Internal.because(error),
+        }
+    }
+}
+
 macro_rules! internal {
     ($($error:ty),*) => {$(
         impl From<$error> for Failure {
@@ -95,12 +116,4 @@ macro_rules! internal {
 }
 
 // Requests are parsed by extractors that make their own failures, so these arise from stored data.
-internal!(
-    sqlx::Error,
-    serde_json::Error,
-    tokio::task::JoinError,
-    uuid::Error,
-    KeyError,
-    InvalidId,
-    InvalidUrl
-);
+internal!(serde_json::Error, tokio::task::JoinError, uuid::Error, KeyError, InvalidId, InvalidUrl);

@@ -28,6 +28,9 @@ impl Running {
     ) -> anyhow::Result<Self> {
         let mut running = Self { service: Arc::clone(&service), tasks: JoinSet::new() };
         running.listen(Purpose::Api, listener, &service.url, move |all| http::api(all, &routes))?;
+        if service.database.is_shared() {
+            running.spawn(service.database.clone().keep_up());
+        }
         running.spawn(tidy(service));
         Ok(running)
     }

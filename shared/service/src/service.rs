@@ -13,7 +13,7 @@ use coalition_protocol::{
 };
 use futures_util::future::join_all;
 
-use crate::database::Database;
+use crate::database::{Database, Dialect};
 use crate::limits::{LimitOptions, Limits};
 use crate::metrics::Metrics;
 use crate::secrets::Vault;
@@ -32,7 +32,7 @@ pub struct ServerOptions {
     /// The URL by which others reach this server [default: from --listen]
     #[arg(long, env = "URL")]
     pub url: Option<BaseUrl>,
-    /// The database [default: SQLite, in the data folder]
+    /// The database; replicas share a postgres:// one [default: SQLite, in the data folder]
     #[arg(long, env = "DATABASE", value_name = "URL", hide_env_values = true)]
     pub database: Option<String>,
     /// How long to wait for a member before calling it unreachable
@@ -59,7 +59,7 @@ pub struct Service {
     pub metrics: Metrics,
     pub shutdown: Shutdown,
     pub trust: Trust,
-    pub tokens: Tokens,
+    pub tokens: Arc<Tokens>,
     pub limits: Limits,
     _folder_lock: File,
 }
@@ -86,7 +86,8 @@ impl Service {
         );
         let trust = Trust::new(&options.trust)?;
         let folder = DataFolder::at(&options.data);
-        let folder_lock = folder.claim()?;
+        let folder_lock =
+            folder.claim(options.database.as_deref().map_or(Ok(Dialect::Sqlite), Dialect::of)?)?;
         let listener = Listener::bind(&options.listen, &options.tls, &trust)?;
         let url = listener.public_url(options.url.as_ref(), "--url")?;
         trust.check(url.as_url())?;

@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use coalition_migrations::Migration;
+
 use super::{plain, print};
 use crate::{DataFolder, database};
 
@@ -19,10 +21,10 @@ pub struct BackupCommand {
 }
 
 impl BackupCommand {
-    pub async fn run(self) -> anyhow::Result<()> {
+    pub async fn run(self, migrations: &[Migration]) -> anyhow::Result<()> {
         let folder = DataFolder::at(self.data);
         let url = self.database.map_or_else(|| folder.database_url(), Ok)?;
-        folder.copy_to(&self.copy, async |file| database::copy(&url, file).await).await?;
+        folder.copy_to(&self.copy, async |file| database::copy_to_file(&url, file, migrations).await).await?;
         print(plain(&format!("Backed up to {}. It holds the server's secrets.", self.copy.display())))
     }
 }

@@ -13,8 +13,8 @@ use coalition_protocol::path;
 use tracing::Instrument;
 use uuid::Uuid;
 
-use super::Purpose;
 use super::auth::{bearer, peer};
+use super::{Purpose, freshness};
 use crate::Service;
 use crate::telemetry::{REQUEST_ID, REQUEST_ID_HEADER};
 
@@ -37,8 +37,15 @@ pub(super) async fn observe(
     let request_id = given.map_or_else(|| Uuid::new_v4().to_string(), str::to_owned);
     let (started, span) = (Instant::now(), tracing::error_span!("request", request_id));
 
-    let response = REQUEST_ID.scope(request_id.clone(), next.call(request)).instrument(span).await?;
-    let (mut response, is_flood) = limit_strangers(purpose, &service, response.map_into_boxed_body());
+    let response = match freshness::check(purpose, &service, request.match_info().as_str()).await {
+        Ok(()) => REQUEST_ID
+            .scope(request_id.clone(), next.call(request))
+            .instrument(span)
+            .await?
+            .map_into_boxed_body(),
+        Err(failure) => request.error_response(failure),
+    };
+    let (mut response, is_flood) = limit_strangers(purpose, &service, response);
     let pattern = (purpose == Purpose::Api).then(|| response.request().match_pattern()).flatten();
     let is_news = !is_flood && is_news(purpose, &service, &response, pattern.as_deref());
     log(&response, &request_id, started, is_news);

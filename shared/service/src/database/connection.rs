@@ -1,0 +1,95 @@
+//! A connection on which no statement waits for ever.
+
+use std::io::ErrorKind;
+use std::time::Duration;
+
+use futures_util::future::BoxFuture;
+use futures_util::stream::{self, BoxStream};
+use futures_util::{StreamExt, TryFutureExt, TryStreamExt};
+use sqlx::any::{AnyQueryResult, AnyRow, AnyStatement, AnyTypeInfo};
+use sqlx::pool::PoolConnection;
+use sqlx::{Any, AnyConnection, AnyPool, AssertSqlSafe, Either, Execute, Executor, SqlStr};
+
+use super::Dialect;
+use crate::Result;
+
+#[derive(Debug)]
+pub struct Connection {
+    held: Held,
+    patience: Option<Duration>,
+}
+
+#[derive(Debug)]
+enum Held {
+    Pooled(PoolConnection<Any>),
+    InTransaction(sqlx::Transaction<'static, Any>),
+}
+
+impl Connection {
+    pub(super) fn pooled(connection: PoolConnection<Any>, dialect: Dialect) -> Self {
+        Self { held: Held::Pooled(connection), patience: dialect.patience() }
+    }
+
+    pub(super) async fn begin(pool: &AnyPool, dialect: Dialect, statement: String) -> Result<Self> {
+        let patience = dialect.patience();
+        let transaction = within(patience, pool.begin_with(AssertSqlSafe(statement))).await?;
+        Ok(Self { held: Held::InTransaction(transaction), patience })
+    }
+
+    pub(super) async fn commit(self) -> Result<()> {
+        match self.held {
+            Held::Pooled(_) => Ok(()),
+            Held::InTransaction(transaction) => Ok(within(self.patience, transaction.commit()).await?),
+        }
+    }
+
+    fn inner(&mut self) -> &mut AnyConnection {
+        match &mut self.held {
+            Held::Pooled(connection) => connection,
+            Held::InTransaction(transaction) => transaction,
+        }
+    }
+}
+
+pub(super) async fn within<T>(
+    patience: Option<Duration>,
+    step: impl Future<Output = sqlx::Result<T>>,
+) -> sqlx::Result<T> {
+    let Some(patience) = patience else { return step.await };
+    tokio::time::timeout(patience, step).await.map_err(|_| sqlx::Error::Io(ErrorKind::TimedOut.into()))?
+}
+
+impl<'c> Executor<'c> for &'c mut Connection {
+    type Database = Any;
+
+    fn fetch_many<'e, 'q: 'e, E>(
+        self,
+        query: E,
+    ) -> BoxStream<'e, sqlx::Result<Either<AnyQueryResult, AnyRow>>>
+    where
+        'c: 'e,
+        E: 'q + Execute<'q, Any>,
+    {
+        let all = within(self.patience, self.inner().fetch_many(query).try_collect::<Vec<_>>());
+        all.map_ok(|steps| stream::iter(steps).map(Ok)).try_flatten_stream().boxed()
+    }
+
+    fn fetch_optional<'e, 'q: 'e, E>(self, query: E) -> BoxFuture<'e, sqlx::Result<Option<AnyRow>>>
+    where
+        'c: 'e,
+        E: 'q + Execute<'q, Any>,
+    {
+        Box::pin(within(self.patience, self.inner().fetch_optional(query)))
+    }
+
+    fn prepare_with<'e>(
+        self,
+        sql: SqlStr,
+        parameters: &'e [AnyTypeInfo],
+    ) -> BoxFuture<'e, sqlx::Result<AnyStatement>>
+    where
+        'c: 'e,
+    {
+        Box::pin(within(self.patience, self.inner().prepare_with(sql, parameters)))
+    }
+}

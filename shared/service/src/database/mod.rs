@@ -1,0 +1,109 @@
+//! Connections and transactions. The SQL itself is in each capability's `store` module.
+//!
+//! Writers take turns, across all replicas. That is what makes a check and the write that it guards one step.
+
+mod connection;
+mod copying;
+mod dialect;
+mod editing;
+mod lease;
+mod mirrors;
+mod transaction;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::Context;
+use coalition_migrations::Migration;
+pub use connection::Connection;
+pub(crate) use copying::{copy_to_file, copy_to_postgres};
+pub(crate) use dialect::Dialect;
+use dialect::Lock;
+pub use editing::Editing;
+use lease::Lease;
+use mirrors::Mirrors;
+pub use mirrors::{Changes, Mirror, Topic};
+use sqlx::AnyPool;
+use tokio::sync::Mutex;
+pub use transaction::Transaction;
+
+use crate::Result;
+
+const CLOSING: Duration = Duration::from_secs(5);
+
+#[derive(Clone)]
+pub struct Database(Arc<Pools>);
+
+struct Pools {
+    dialect: Dialect,
+    writers: AnyPool,
+    readers: AnyPool,
+    /// Whoever has this has the writer's turn in this process.
+    turn: Arc<Mutex<Mirrors>>,
+    editing: Arc<Mutex<()>>,
+    lease: Lease,
+}
+
+impl Database {
+    /// Creates a SQLite database if it is missing, and brings the schema up to date.
+    pub(crate) async fn open(url: &str, migrations: &[Migration]) -> anyhow::Result<Self> {
+        let dialect = Dialect::of(url)?;
+        let mut first = dialect.connect(&dialect.creating(url)).await.context("cannot open the database")?;
+        dialect.migrate(&mut first, migrations).await?;
+        let (writers, readers) = dialect.pools(url)?;
+        let (turn, editing) = Default::default();
+        Ok(Self(Arc::new(Pools { dialect, writers, readers, turn, editing, lease: Lease::new() })))
+    }
+
+    /// Whether other replicas may be using it.
+    pub fn is_shared(&self) -> bool {
+        self.0.dialect.is_shared()
+    }
+
+    pub async fn read(&self) -> Result<Box<Connection>> {
+        Ok(Box::new(Connection::pooled(self.0.readers.acquire().await?, self.0.dialect)))
+    }
+
+    /// Waits until no one else is writing, and until every [`Mirror`] shows what is stored. Dropping the
+    /// transaction rolls it back.
+    pub async fn write(&self) -> Result<Transaction> {
+        let (mut turn, database) = (Arc::clone(&self.0.turn).lock_owned().await, self.clone());
+        // Beginning must not be abandoned half way, or the connection would be left inside it.
+        let begin = async move {
+            let mut connection = database.lock(Lock::Writing).await?;
+            if database.is_shared() && turn.are_behind(&mut connection).await? {
+                // Compiling a policy can take seconds, for which other replicas need not wait.
+                drop(connection);
+                database.refresh(&mut turn).await?;
+                connection = database.lock(Lock::Writing).await?;
+                turn.catch_up(&mut connection).await?;
+            }
+            Ok(Transaction::new(database, connection, turn))
+        };
+        tokio::spawn(begin).await?
+    }
+
+    async fn lock(&self, lock: Lock) -> Result<Connection> {
+        Connection::begin(&self.0.writers, self.0.dialect, self.0.dialect.begin_holding(lock)).await
+    }
+
+    /// Sees the database as it is at one instant, and holds up no one.
+    async fn snapshot(&self) -> Result<Connection> {
+        Connection::begin(&self.0.readers, self.0.dialect, self.0.dialect.begin_snapshot()).await
+    }
+
+    pub(crate) async fn close(&self) {
+        let both = async {
+            self.0.readers.close().await;
+            self.0.writers.close().await;
+        };
+        if tokio::time::timeout(CLOSING, both).await.is_err() {
+            tracing::warn!("the database did not close in time");
+        }
+    }
+}
+
+/// `count` numbered parameters from `$first` on, such as `$3, $4`.
+pub fn parameters(first: usize, count: usize) -> String {
+    (first..first + count).map(|number| format!("${number}")).collect::<Vec<_>>().join(", ")
+}

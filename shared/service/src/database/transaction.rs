@@ -1,0 +1,71 @@
+//! A writer's turn.
+
+use std::ops::{Deref, DerefMut};
+
+use serde::Serialize;
+use tokio::sync::OwnedMutexGuard;
+
+use super::mirrors::{self, Mirrors, Topic};
+use super::{Connection, Database};
+use crate::Result;
+
+pub struct Transaction {
+    database: Database,
+    connection: Connection,
+    turn: OwnedMutexGuard<Mirrors>,
+}
+
+impl Transaction {
+    pub(super) fn new(database: Database, connection: Connection, turn: OwnedMutexGuard<Mirrors>) -> Self {
+        Self { database, connection, turn }
+    }
+
+    /// Returns once the changes are on disk.
+    pub async fn commit(self) -> Result<()> {
+        self.finish(None, || ()).await
+    }
+
+    /// For a transaction that changes what a [`Mirror`](super::Mirror) holds. `apply` updates this replica's
+    /// before the next writer's turn, even if the caller stops waiting. The other replicas' are given `change`.
+    pub async fn commit_change(
+        mut self,
+        topic: Topic,
+        change: &impl Serialize,
+        apply: impl FnOnce() + Send + 'static,
+    ) -> Result<()> {
+        let number = if self.database.is_shared() {
+            Some(mirrors::record(&mut self, topic, change).await?)
+        } else {
+            None
+        };
+        self.finish(number, apply).await
+    }
+
+    async fn finish(self, change: Option<i64>, apply: impl FnOnce() + Send + 'static) -> Result<()> {
+        let Self { database, connection, mut turn } = self;
+        let commit = async move {
+            connection.commit().await?;
+            apply();
+            if let Some(number) = change {
+                turn.note(number);
+                database.0.lease.note(number);
+            }
+            Ok(())
+        };
+        tokio::spawn(commit).await?
+    }
+}
+
+impl Deref for Transaction {
+    type Target = Connection;
+
+    fn deref(&self) -> &Connection {
+        &self.connection
+    }
+}
+
+impl DerefMut for Transaction {
+    fn deref_mut(&mut self) -> &mut Connection {
+        &mut self.connection
+    }
+}
