@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use crate::checker::grouped;
 use crate::history::{CAUSES, Cause, Fault, Grant, History, MODES, Outcome, Process, Refusal, Revocation};
+use crate::promises::due;
 
 pub(crate) fn print(history: &History) {
     println!("faults: {}", history.outages.len());
@@ -24,16 +25,27 @@ pub(crate) fn print(history: &History) {
         let counts = [Outcome::Admitted, Outcome::Ended, Outcome::Unavailable].map(|it| (it, count(it)));
         println!("uses, {mode:?}: {counts:?}");
     }
-    let uses = grouped(&history.uses, |it| &it.grant);
+    print_revocations(history);
+}
+
+fn print_revocations(history: &History) {
+    let (grants, uses) = (grouped(&history.grants, |it| &it.id), grouped(&history.uses, |it| &it.grant));
+    let lag = |revocation: &Revocation| {
+        let admitted = uses[&revocation.grant].iter().filter(|it| it.outcome == Outcome::Admitted);
+        admitted.map(|it| it.sent.saturating_sub(revocation.confirmed)).max().unwrap_or_default()
+    };
+    let is_put_off = |revocation: &&Revocation| {
+        let provider = grants[&revocation.grant][0].provider;
+        due(revocation, provider, &history.outages) > due(revocation, provider, &[])
+    };
+    println!("revocations, with the time from confirmation to the last use that was admitted:");
     for cause in CAUSES {
-        let lags: Vec<_> = revocations(history, cause)
-            .map(|revocation| {
-                let admitted = uses[&revocation.grant].iter().filter(|it| it.outcome == Outcome::Admitted);
-                admitted.map(|it| it.sent.saturating_sub(revocation.confirmed)).max().unwrap_or_default()
-            })
-            .collect();
-        println!("revocations, {cause:?}: {}", lags.len());
-        println!("  from confirmation to the last use admitted: {}", spread(lags.into_iter()));
+        let (put_off, prompt): (Vec<_>, Vec<_>) = revocations(history, cause).partition(is_put_off);
+        for (label, group) in [("", prompt), (", put off by a fault", put_off)] {
+            if !group.is_empty() {
+                println!("  {cause:?}{label}: {}; {}", group.len(), spread(group.into_iter().map(lag)));
+            }
+        }
     }
 }
 
