@@ -5,6 +5,7 @@ mod broker;
 mod coalition;
 mod commands;
 mod directory;
+mod keys;
 mod lodging;
 mod members;
 mod ontology;

@@ -11,7 +11,7 @@ use coalition_service::http::{readiness, resource};
 use coalition_service::tokens::Scope;
 use coalition_service::{Running, ServerOptions, Service};
 
-use crate::{broker, directory, lodging, members, ontology, partners, register, walls};
+use crate::{broker, directory, keys, lodging, members, ontology, partners, register, walls};
 
 #[derive(Clone, Debug, clap::Args)]
 pub struct Options {
@@ -49,6 +49,7 @@ pub async fn start(options: &Options) -> anyhow::Result<Running> {
             .service(resource("/readyz").get(async || readiness(None)))
             .configure(broker::routes)
             .configure(directory::routes)
+            .configure(keys::routes)
             .configure(lodging::routes)
             .configure(members::routes)
             .configure(ontology::routes)
@@ -56,6 +57,7 @@ pub async fn start(options: &Options) -> anyhow::Result<Running> {
             .configure(register::routes)
             .configure(walls::routes);
     })?;
-    running.spawn(directory::keep_fresh(coalition));
+    running.spawn(directory::keep_fresh(Arc::clone(&coalition)));
+    running.keep_pruning(options.server.keep, move |cutoff| walls::prune(Arc::clone(&coalition), cutoff));
     Ok(running)
 }

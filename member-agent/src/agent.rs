@@ -4,14 +4,13 @@ use std::sync::Arc;
 
 use arc_swap::ArcSwap;
 use coalition_engine::{Emergency, MemberId, Organisation, Policy, Snapshot};
-use coalition_protocol::{BaseUrl, Directory, Envelope, Message, Party, PublicKey, Signed};
+use coalition_protocol::{Algorithm, BaseUrl, Directory, Envelope, Message, Party, PublicKey, Signed};
 use coalition_service::{Kind, Result, Service, clock};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use tokio::sync::{Notify, watch};
 
 use crate::sign_in::SignIn;
-use crate::token_keys::TokenKeys;
 
 pub(crate) const EMPTY_POLICY: &str = "version: 1\n";
 
@@ -21,7 +20,7 @@ pub(crate) struct Agent {
     pub(crate) membership: Option<Membership>,
     /// Hides the names of this member's roles in the lineage that it sends.
     pub(crate) lineage_key: Vec<u8>,
-    pub(crate) token_keys: TokenKeys,
+    pub(crate) token_algorithm: Algorithm,
     pub(crate) sign_in: Option<SignIn>,
     /// Where holders are told to use their tokens.
     pub(crate) gateway_url: Option<BaseUrl>,
@@ -39,6 +38,7 @@ pub(crate) struct Agent {
 pub(crate) struct Membership {
     pub(crate) id: MemberId,
     pub(crate) coalition: BaseUrl,
+    /// As they were at joining. Each directory names the present ones.
     pub(crate) coalition_keys: Vec<PublicKey>,
 }
 
@@ -67,6 +67,12 @@ impl Agent {
         self.membership.as_ref().ok_or_else(alone)
     }
 
+    pub(crate) fn coalition_keys(&self) -> Vec<PublicKey> {
+        let listed = self.state().directory.as_ref().map(|directory| directory.keys.clone());
+        let first = || Some(self.membership.as_ref()?.coalition_keys.clone());
+        listed.filter(|keys| !keys.is_empty()).or_else(first).unwrap_or_default()
+    }
+
     pub(crate) fn is_other_member(&self, id: &MemberId) -> bool {
         self.membership.as_ref().is_some_and(|own| own.id != *id)
     }
@@ -76,7 +82,7 @@ impl Agent {
         let (membership, state) = (self.membership()?, self.state());
         let directory = state.directory()?;
         let keys_of = |claimed: &Envelope<M>| match claimed.issuer {
-            Party::Coalition => Some(membership.coalition_keys.clone()),
+            Party::Coalition => Some(self.coalition_keys()),
             Party::Member(_) => directory.keys_of(&claimed.issuer),
         };
         Ok(Envelope::open(signed, &membership.party(), clock::now(), keys_of)?)

@@ -10,6 +10,7 @@ mod emergencies;
 mod gateway;
 mod grants;
 mod holdings;
+mod keys;
 mod lodging;
 mod membership;
 mod oauth;
@@ -18,7 +19,6 @@ mod reloading;
 mod server;
 mod settings;
 mod sign_in;
-mod token_keys;
 mod transition;
 mod walls;
 

@@ -18,10 +18,9 @@ use crate::agent::{Agent, State};
 use crate::gateway::{BoundGateway, Gateway, GatewayOptions};
 use crate::settings::Settings;
 use crate::sign_in::SignIn;
-use crate::token_keys::TokenKeys;
 use crate::{
-    asking, decisions, edits, emergencies, gateway, grants, lodging, membership, oauth, policy, transition,
-    walls,
+    asking, decisions, edits, emergencies, gateway, grants, keys, lodging, membership, oauth, policy,
+    transition, walls,
 };
 
 #[derive(Clone, Debug, clap::Args)]
@@ -74,6 +73,7 @@ pub async fn start(options: &Options) -> anyhow::Result<Running> {
             .configure(emergencies::routes)
             .configure(gateway::routes)
             .configure(grants::routes)
+            .configure(keys::routes)
             .configure(lodging::routes)
             .configure(oauth::routes)
             .configure(policy::routes);
@@ -91,7 +91,8 @@ pub async fn start(options: &Options) -> anyhow::Result<Running> {
         running.spawn(lodging::keep_lodging(Arc::clone(&agent)));
         running.spawn(walls::keep_releasing(Arc::clone(&agent)));
         running.spawn(grants::keep_walls_informed(Arc::clone(&agent)));
-        running.spawn(asking::deliver_revocations(agent));
+        running.spawn(asking::deliver_revocations(Arc::clone(&agent)));
+        running.keep_pruning(options.server.keep, move |cutoff| grants::prune(Arc::clone(&agent), cutoff));
     }
     Ok(running)
 }
@@ -104,15 +105,19 @@ async fn restore(
 ) -> anyhow::Result<Arc<Agent>> {
     let membership = membership::stored_or_join(&service, options.join.as_deref()).await?;
     membership::note_url(&service).await?;
+    let mut transaction = service.database.write().await?;
     if !service.database.is_shared() {
         // No request that was under way when the agent last stopped will be granted now.
-        let mut transaction = service.database.write().await?;
         walls::abandon(&mut transaction, Timestamp::MAX).await?;
-        transaction.commit().await?;
+    }
+    let lineage_key = service.vault.get_or_generate(&mut transaction, "lineage_key", random_bytes).await?;
+    transaction.commit().await?;
+    if options.token_algorithm == Algorithm::Rs256 {
+        service.keys.add_rsa(service.database.write().await?).await?;
     }
     let agent = Arc::new(Agent {
-        lineage_key: service.vault.get_or_generate("lineage_key", random_bytes).await?,
-        token_keys: TokenKeys::open(&service, options.token_algorithm).await?,
+        lineage_key,
+        token_algorithm: options.token_algorithm,
         state: ArcSwap::from_pointee(State::empty()?),
         service,
         membership,

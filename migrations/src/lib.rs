@@ -41,6 +41,7 @@ pub const COALITION: &[Migration] = migrations![
     5 => "coalition/walls",
     6 => "coalition/lodged_heads",
     7 => "service/changes",
+    8 => "coalition/reservations_by_expiry",
 ];
 
 pub const MEMBER_AGENT: &[Migration] = migrations![

@@ -48,7 +48,7 @@ impl ScriptedMember {
     pub fn publication(&self, concepts: &[&str]) -> Envelope<Publication> {
         let offer = |concept: &&str| Offer { concept: concept.to_string(), open_to: Audience::everyone() };
         let (url, offers) = (self.server.url().parse().unwrap(), concepts.iter().map(offer).collect());
-        self.message(&["coalition"], Publication { url, offers })
+        self.message(&["coalition"], Publication { url, offers, keys: Vec::new() })
     }
 
     /// A message from this member, dated now.
@@ -74,7 +74,7 @@ impl ScriptedMember {
     #[track_caller]
     pub fn ask(&self, provider: &Agent, request: &Envelope<AccessRequest>) -> Value {
         let signed = Signed::from(text(&self.send(provider, path::REQUESTS, request).ok()).to_owned());
-        let KeySet { keys } = serde_json::from_value(provider.get(path::KEYS).ok()).unwrap();
+        let KeySet { keys, .. } = serde_json::from_value(provider.get(path::KEYS).ok()).unwrap();
         let reply = Envelope::<Reply>::open(&signed, &request.issuer, now(), |_| Some(keys)).unwrap().body;
         assert_eq!(reply.request, request.id);
         json!({"answers": [reply.answer], "denied": []})

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use std::process::{Child, Command, ExitStatus, Stdio};
 
 use serde_json::Value;
+use sqlx::{AnyConnection, AssertSqlSafe, Connection};
 use tempfile::TempDir;
 use tokio::net::TcpSocket;
 
@@ -13,7 +14,7 @@ use crate::call::Call;
 use crate::postgres::{new_database, run_sql};
 use crate::program::{Finished, Program, signal};
 use crate::summary::text;
-use crate::waiting::eventually;
+use crate::waiting::{block_on, eventually};
 
 const ANY_PORT: &str = "127.0.0.1:0";
 const LOG_LINES_SHOWN: usize = 30;
@@ -88,8 +89,32 @@ impl Server {
     /// Runs SQL on its database, as someone with access to the file could.
     #[track_caller]
     pub fn tamper(&self, sql: &str) {
-        let file = format!("sqlite://{}", self.data().join("database.sqlite").display());
-        run_sql(self.database.as_ref().unwrap_or(&file), sql).unwrap();
+        run_sql(&self.database_url(), sql).unwrap();
+    }
+
+    /// How many `rows` its database has: a table, with a `WHERE` if need be.
+    #[track_caller]
+    pub fn count(&self, rows: &str) -> i64 {
+        let mut database = block_on(AnyConnection::connect(&self.database_url())).unwrap();
+        let select = sqlx::query_scalar(AssertSqlSafe(format!("SELECT COUNT(*) FROM {rows}")));
+        block_on(select.fetch_one(&mut database)).unwrap()
+    }
+
+    pub fn database_url(&self) -> String {
+        sqlx::any::install_default_drivers();
+        let file = || format!("sqlite://{}", self.data().join("database.sqlite").display());
+        self.database.clone().unwrap_or_else(file)
+    }
+
+    /// All that its database holds, as text, with whatever else is in the files.
+    pub fn stored(&self) -> String {
+        let mut folder = self.data();
+        if self.database.is_some() {
+            folder.set_file_name("stored");
+            self.run(&["backup", "stored"]).ok();
+        }
+        let files = ["database.sqlite", "database.sqlite-wal"].map(|file| fs::read(folder.join(file)));
+        String::from_utf8_lossy(&files.into_iter().flatten().flatten().collect::<Vec<_>>()).into_owned()
     }
 
     /// Of all its runs.

@@ -49,6 +49,7 @@ pub(super) async fn poll(coalition: &Coalition, signed: &Signed) -> Result<Optio
     let vocabulary = &published.vocabulary;
     Ok(Some(DirectoryUpdate {
         directory: published.signed.clone(),
+        succession: coalition.service.keys.current().succession(),
         ontology: (ontology.as_ref() != Some(&vocabulary.digest)).then(|| vocabulary.json.clone()),
     }))
 }

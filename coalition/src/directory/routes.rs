@@ -1,8 +1,8 @@
-//! The directory, and the key that signs it.
+//! The directory's route.
 
 use actix_web::HttpResponse;
-use actix_web::web::{Data, Json, ServiceConfig};
-use coalition_protocol::{KeySet, path};
+use actix_web::web::{Data, ServiceConfig};
+use coalition_protocol::path;
 use coalition_service::Result;
 use coalition_service::http::{Body, resource};
 
@@ -10,11 +10,7 @@ use super::following;
 use crate::coalition::Coalition;
 
 pub(crate) fn routes(routes: &mut ServiceConfig) {
-    routes.service(resource(path::KEYS).get(keys)).service(resource(path::DIRECTORY).post(poll));
-}
-
-async fn keys(coalition: Data<Coalition>) -> Json<KeySet> {
-    Json(KeySet { keys: vec![coalition.service.key.public().clone()] })
+    routes.service(resource(path::DIRECTORY).post(poll));
 }
 
 async fn poll(coalition: Data<Coalition>, body: Body) -> Result<HttpResponse> {

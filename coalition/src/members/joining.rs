@@ -9,7 +9,7 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::store;
+use super::{keys, store};
 use crate::coalition::Coalition;
 use crate::{directory, lodging};
 
@@ -36,7 +36,7 @@ pub(super) async fn invite(coalition: &Coalition, actor: &Actor, new: NewInvitat
     let (member, expires_at) = (new.member, new.ttl.unwrap_or(DEFAULT_TTL).after(clock::now()));
     let invitation = Invitation {
         url: coalition.service.url.clone(),
-        fingerprint: coalition.service.key.public().fingerprint().to_owned(),
+        fingerprint: coalition.service.keys.current().signing.public().fingerprint().to_owned(),
         member: member.clone(),
         secret: random_token()?,
         expires_at,
@@ -73,6 +73,7 @@ pub(super) async fn join(coalition: &Coalition, signed: &Signed) -> Result<Signe
             let (url, is_back) = (&message.body.url, is_member(coalition, member)?);
             store::admit(&mut transaction, member, &message.body, now).await?;
             let (action, detail) = if is_back {
+                keys::forget_retired(&mut transaction, member).await?;
                 let last_head = lodging::start_anew(&mut transaction, member).await?;
                 ("member.rejoined", json!({"url": url, "key": fingerprint, "last_head": last_head}))
             } else {

@@ -1,7 +1,7 @@
 //! The SQL for members and invitations.
 
 use coalition_engine::MemberId;
-use coalition_protocol::{Invitation, Join, Publication, digest};
+use coalition_protocol::{Invitation, Join, PublicKey, Publication, digest};
 use coalition_service::database::Connection;
 use coalition_service::{Result, clock};
 use jiff::Timestamp;
@@ -78,6 +78,12 @@ pub(super) async fn publish(
             .bind(publication.url.to_string())
             .bind(serde_json::to_string(&publication.offers)?);
     Ok(update.execute(connection).await?.rows_affected() > 0)
+}
+
+pub(super) async fn set_keys(connection: &mut Connection, id: &MemberId, keys: &[PublicKey]) -> Result<()> {
+    let update = sqlx::query("UPDATE members SET keys = $2 WHERE id = $1").bind(id.as_str());
+    update.bind(serde_json::to_string(keys)?).execute(connection).await?;
+    Ok(())
 }
 
 pub(super) async fn set_status(connection: &mut Connection, id: &MemberId, status: Status) -> Result<()> {

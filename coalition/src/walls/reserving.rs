@@ -4,22 +4,24 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use coalition_engine::{MemberId, Objection, Policy, Request, Wall, WallSide};
 use coalition_protocol::{
-    AccessRequest, Claim, Envelope, LEEWAY, Party, Receipt, Release, Reservation, Signed, Verdict,
+    AccessRequest, Claim, Envelope, LEEWAY, Party, PublicKey, Receipt, Release, Reservation, Signed, Verdict,
 };
 use coalition_service::audit::{self, Actor};
 use coalition_service::database::Transaction;
+use coalition_service::keys::Stage;
 use coalition_service::{Kind, Result, clock, spent_ids};
 use serde_json::json;
 
 use super::store;
 use crate::coalition::{Coalition, Published};
+use crate::members;
 
 /// Judging and recording are one transaction, so of two providers with opposite sides only one wins.
 pub(super) async fn reserve(coalition: &Coalition, signed: &Signed) -> Result<Signed> {
     let (service, (member, message)) = (&coalition.service, coalition.open::<Reservation>(signed)?);
     service.limits.members.check(&member)?;
     let (Reservation { claims, expires_at, is_granted, .. }, asked) =
-        (&message.body, evidence(coalition, &member, &message.body)?);
+        (&message.body, evidence(coalition, &member, &message.body).await?);
     let applicant = &asked.body.request.applicant;
 
     let mut transaction = service.database.write().await?;
@@ -63,16 +65,13 @@ fn side(published: &Published, member: &MemberId, Claim { wall, concept }: &Clai
 
 /// The request behind a reservation: really signed for the applicant, sent to this member, and for no
 /// shorter a time than is claimed.
-fn evidence(
+async fn evidence(
     coalition: &Coalition,
     member: &MemberId,
     reservation: &Reservation,
 ) -> Result<Envelope<AccessRequest>> {
-    let published = coalition.published();
-    let keys_of = |claimed: &Envelope<AccessRequest>| match claimed.issuer {
-        Party::Coalition => Some(vec![coalition.service.key.public().clone()]),
-        Party::Member(_) => published.directory.keys_of(&claimed.issuer),
-    };
+    let keys = signers(coalition, reservation).await?;
+    let keys_of = |_: &Envelope<AccessRequest>| keys;
     let refuse = |why: &dyn std::fmt::Display| {
         Kind::Forbidden.because(format!("the request behind this reservation will not do: {why}"))
     };
@@ -90,6 +89,23 @@ fn evidence(
         return Err(refuse(&"it did not ask for so long"));
     }
     Ok(asked)
+}
+
+/// A grant that was made long ago may rest on a request whose key has been retired since.
+async fn signers(coalition: &Coalition, reservation: &Reservation) -> Result<Option<Vec<PublicKey>>> {
+    let Ok(issuer) = Envelope::<AccessRequest>::claimed_issuer(&reservation.request) else { return Ok(None) };
+    let (service, keyring) = (&coalition.service, coalition.service.keys.current());
+    let (listed, retired) = match &issuer {
+        Party::Coalition => {
+            (Some(keyring.listed()), keyring.at(Stage::Retired).map(|(key, _)| key.clone()).collect())
+        }
+        Party::Member(member) if reservation.is_granted => (
+            coalition.published().directory.keys_of(&issuer),
+            members::retired_keys(&mut *service.database.read().await?, member).await?,
+        ),
+        Party::Member(_) => (coalition.published().directory.keys_of(&issuer), Vec::new()),
+    };
+    Ok(listed.map(|listed| if reservation.is_granted { [listed, retired].concat() } else { listed }))
 }
 
 async fn judge(

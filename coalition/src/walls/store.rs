@@ -12,6 +12,7 @@ use uuid::Uuid;
 
 /// Keeps a statement's parameters well within every database's limit.
 const POOLS_PER_STATEMENT: usize = 500;
+const PRUNED_AT_ONCE: i64 = 5_000;
 
 pub(crate) async fn all(connection: &mut Connection) -> Result<BTreeMap<String, Wall>> {
     let rows: Vec<(String, String)> =
@@ -132,4 +133,24 @@ pub(super) async fn release(
             .await?;
     }
     Ok(released)
+}
+
+/// Of each pool's reservations of a side that expired by `cutoff`, only the latest can matter.
+pub(super) async fn delete_superseded(connection: &mut Connection, cutoff: Timestamp) -> Result<u64> {
+    let delete = sqlx::query(
+        "DELETE FROM reservations WHERE (member, id, wall, concept, pool) IN (
+         SELECT member, id, wall, concept, pool FROM reservations AS old WHERE expires_at <= $1 AND EXISTS (
+         SELECT 1 FROM reservations WHERE wall = old.wall AND organisation = old.organisation AND pool = old.pool
+         AND member = old.member AND concept = old.concept AND expires_at > old.expires_at AND expires_at <= $1)
+         LIMIT $2)",
+    );
+    Ok(delete.bind(cutoff.as_second()).bind(PRUNED_AT_ONCE).execute(connection).await?.rows_affected())
+}
+
+pub(super) async fn delete_expired(connection: &mut Connection, wall: &str, by: Timestamp) -> Result<u64> {
+    let delete = sqlx::query(
+        "DELETE FROM reservations WHERE (member, id, wall, concept, pool) IN (
+         SELECT member, id, wall, concept, pool FROM reservations WHERE wall = $1 AND expires_at <= $2 LIMIT $3)",
+    );
+    Ok(delete.bind(wall).bind(by.as_second()).bind(PRUNED_AT_ONCE).execute(connection).await?.rows_affected())
 }

@@ -142,7 +142,7 @@ async fn send(
     if !message.audience.contains(&Party::Coalition) {
         return service.deliver(&routing.providers, path::REQUESTS, message).await;
     }
-    let signed = message.sign(&service.key)?;
+    let signed = service.sign(message)?;
     let deadline = Duration::from(directory.deadline) + Duration::from(service.deadline);
     let relay =
         service.client.post_signed(agent.membership()?.coalition.join(path::RELAY), &signed, deadline);

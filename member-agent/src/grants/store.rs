@@ -13,6 +13,7 @@ use uuid::Uuid;
 use super::grant::Grant;
 
 const SCAN_BATCH: i64 = 500;
+const PRUNED_AT_ONCE: i64 = 2_000;
 
 type Row = (String, String, String, String, String, String, i64, i64, i64, Option<i64>, Option<String>);
 
@@ -108,6 +109,44 @@ pub(super) async fn mark_revoked(
     let update = sqlx::query("UPDATE grants SET revoked_at = $2, revoked_because = $3 WHERE id = $1");
     update.bind(id.to_string()).bind(now.as_second()).bind(because).execute(connection).await?;
     Ok(())
+}
+
+/// When the last of the live grants that were made by `made_by` ends.
+pub(crate) async fn last_expiry(
+    connection: &mut Connection,
+    made_by: Timestamp,
+    now: Timestamp,
+) -> Result<Option<Timestamp>> {
+    let select = sqlx::query_scalar(
+        "SELECT expires_at FROM grants WHERE expires_at > $1 AND granted_at <= $2 AND revoked_at IS NULL
+         ORDER BY expires_at DESC LIMIT 1",
+    );
+    Ok(select
+        .bind(now.as_second())
+        .bind(made_by.as_second())
+        .fetch_optional(connection)
+        .await?
+        .map(clock::from_second))
+}
+
+/// Deletes a batch of the grants that expired by `cutoff`. Returns the span of expiries that is now empty.
+pub(super) async fn delete_oldest(
+    connection: &mut Connection,
+    cutoff: Timestamp,
+) -> Result<(Timestamp, Timestamp)> {
+    let mut span = [cutoff; 2];
+    for (end, place) in span.iter_mut().zip([0, PRUNED_AT_ONCE]) {
+        let select = sqlx::query_scalar(
+            "SELECT expires_at FROM grants WHERE expires_at <= $1 ORDER BY expires_at LIMIT 1 OFFSET $2",
+        );
+        let found = select.bind(cutoff.as_second()).bind(place).fetch_optional(&mut *connection).await?;
+        *end = found.map_or(cutoff, clock::from_second);
+    }
+    sqlx::query("DELETE FROM grants WHERE expires_at <= $1")
+        .bind(span[1].as_second())
+        .execute(connection)
+        .await?;
+    Ok(span.into())
 }
 
 /// A place in the order of grants, which is by expiry, latest first.

@@ -20,19 +20,18 @@ pub(super) fn sign(agent: &Agent, grant: &Grant) -> Result<Signed> {
         roles: grant.roles.iter().map(|role| role.name.clone()).collect(),
         entitlements: grant.permissions(),
     };
-    Ok(token.sign(agent.token_keys.signing.as_ref().unwrap_or(&agent.service.key))?)
+    Ok(token.sign(agent.service.keys.current().signing_tokens(agent.token_algorithm))?)
 }
 
 /// The claims of an unexpired token that this agent signed.
 pub(crate) fn claims(agent: &Agent, token: &str) -> Result<AccessToken> {
-    AccessToken::open(&token.to_owned().into(), &agent.token_keys.verifying, clock::now()).map_err(
-        |rejection| {
+    AccessToken::open(&token.to_owned().into(), &agent.service.keys.current().for_tokens, clock::now())
+        .map_err(|rejection| {
             Kind::InvalidToken.because(match rejection {
                 coalition_protocol::Rejection::Expired => "the token has expired; ask for a new grant",
                 _ => "this is not an access token of this member's",
             })
-        },
-    )
+        })
 }
 
 /// Fails unless the grant is live, and the agent can still vouch for its holder's standing.

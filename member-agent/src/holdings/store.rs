@@ -167,3 +167,40 @@ pub(super) async fn latest_after(
     };
     Ok(rows.into_iter().map(read).collect())
 }
+
+/// The next conflict by name that has holdings.
+pub(super) async fn conflict_after(connection: &mut Connection, name: &str) -> Result<Option<String>> {
+    let select =
+        sqlx::query_scalar("SELECT conflict FROM holdings WHERE conflict > $1 ORDER BY conflict LIMIT 1");
+    Ok(select.bind(name).fetch_optional(connection).await?)
+}
+
+pub(super) async fn delete_expired(connection: &mut Connection, conflict: &str, by: Timestamp) -> Result<()> {
+    let statements = [
+        "DELETE FROM pools WHERE conflict = $1 AND expires_at <= $2 AND (conflict, organisation, pool, side) IN
+         (SELECT conflict, organisation, pool, side FROM holdings WHERE conflict = $1 AND expires_at <= $2)",
+        "DELETE FROM holdings WHERE conflict = $1 AND expires_at <= $2",
+    ];
+    for statement in statements {
+        sqlx::query(statement).bind(conflict).bind(by.as_second()).execute(&mut *connection).await?;
+    }
+    Ok(())
+}
+
+/// Each outsider's latest holding in a pool stays, since clearing another's sums the pool up anew. The `+ 0`
+/// keeps the planner from looking for it by expiry, among everyone's.
+pub(super) async fn delete_needless(
+    connection: &mut Connection,
+    conflict: &str,
+    from: Timestamp,
+    until: Timestamp,
+) -> Result<()> {
+    let delete = sqlx::query(
+        "DELETE FROM holdings WHERE conflict = $1 AND expires_at BETWEEN $2 AND $3 AND (cleared_at IS NOT NULL OR EXISTS (
+         SELECT 1 FROM holdings AS later WHERE later.conflict = $1 AND later.subject = holdings.subject
+         AND later.side = holdings.side AND later.pool = holdings.pool AND later.cleared_at IS NULL
+         AND later.expires_at + 0 > holdings.expires_at))",
+    );
+    delete.bind(conflict).bind(from.as_second()).bind(until.as_second()).execute(connection).await?;
+    Ok(())
+}

@@ -36,7 +36,7 @@ async fn lodge_unless(agent: &Agent, lodged: &Head) -> anyhow::Result<Head> {
     let head = audit::head(&service.database).await?;
     let message = Envelope::new(membership.party(), vec![Party::Coalition], head, clock::now());
     if message.body != *lodged {
-        service.tell(membership.coalition.join(path::LODGE), &message, &membership.coalition_keys).await?;
+        service.tell(membership.coalition.join(path::LODGE), &message, &agent.coalition_keys()).await?;
     }
     Ok(message.body)
 }
@@ -63,7 +63,7 @@ async fn lodged_after(agent: &Agent, after: Head) -> anyhow::Result<Vec<Head>> {
     let message =
         Envelope::new(membership.party(), vec![Party::Coalition], HeadsWanted { after }, clock::now());
     let Heads { request, heads } =
-        service.ask(membership.coalition.join(path::LODGED), &message, &membership.coalition_keys).await?;
+        service.ask(membership.coalition.join(path::LODGED), &message, &agent.coalition_keys()).await?;
     ensure!(request == message.id, "its reply is to another message");
     Ok(heads)
 }

@@ -32,7 +32,8 @@ pub(crate) async fn stored_directory(
     let damaged =
         |error: anyhow::Error| Kind::Internal.because(format!("the stored directory is damaged: {error}"));
     let Some(signed) = state::get::<Signed>(connection, DIRECTORY).await? else { return Ok((None, None)) };
-    let directory = Directory::open(&signed, &membership.coalition_keys).map_err(|it| damaged(it.into()))?;
+    let directory =
+        Directory::reopen(&signed, &membership.coalition_keys).map_err(|it| damaged(it.into()))?;
     let directory = Arc::new(directory);
     if held.directory.as_ref().is_some_and(|held| held.ontology == directory.ontology) {
         return Ok((Some(directory), None));
@@ -85,7 +86,7 @@ async fn refresh(agent: &Arc<Agent>) -> anyhow::Result<()> {
     let after = held.as_ref().map_or(0, |it| it.number);
     let poll = Poll { after, ontology: held.map(|it| it.ontology.clone()) };
     let signed =
-        Envelope::new(membership.party(), vec![Party::Coalition], poll, clock::now()).sign(&service.key)?;
+        service.sign(&Envelope::new(membership.party(), vec![Party::Coalition], poll, clock::now()))?;
     let deadline = Duration::from(Poll::WAIT) + Duration::from(service.deadline);
 
     let pause = tokio::time::sleep(SHORTEST_EMPTY_POLL);
@@ -99,7 +100,7 @@ async fn refresh(agent: &Arc<Agent>) -> anyhow::Result<()> {
 }
 
 async fn accept(agent: &Arc<Agent>, update: DirectoryUpdate, after: u64) -> anyhow::Result<()> {
-    let directory = Directory::open(&update.directory, &agent.membership()?.coalition_keys);
+    let directory = update.open(agent.coalition_keys());
     let directory = Arc::new(directory.context("the directory was refused")?);
     let transition = Transition::begin(agent).await?;
     let held = transition.from.directory.as_deref();

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use anyhow::{Context, bail};
-use coalition_protocol::{Envelope, Invitation, Join, KeySet, Party, path};
+use coalition_protocol::{Endorsement, Envelope, Invitation, Join, KeySet, Party, path};
 use coalition_service::audit::{self, Actor};
 use coalition_service::database::Connection;
 use coalition_service::{Backoff, CallError, Result, Service, clock, state};
@@ -66,10 +66,11 @@ fn is_passing(error: &anyhow::Error) -> bool {
 async fn join(service: &Service, invitation: &Invitation) -> anyhow::Result<Membership> {
     let request =
         service.client.request(Method::GET, invitation.url.join(path::KEYS), service.deadline.into());
-    let KeySet { mut keys } =
+    let KeySet { mut keys, succession } =
         serde_json::from_slice(&service.client.fetch(request, MAX_KEY_SET_BYTES).await?)
             .context("it does not answer like a coalition")?;
-    keys.retain(|key| key.fingerprint() == invitation.fingerprint);
+    let successors = Endorsement::follow(&succession, [invitation.fingerprint.as_str()]);
+    keys.retain(|key| key.fingerprint() == invitation.fingerprint || successors.contains(key));
     if keys.is_empty() {
         bail!("its key is not the one that the invitation names");
     }
@@ -78,7 +79,7 @@ async fn join(service: &Service, invitation: &Invitation) -> anyhow::Result<Memb
         Membership { id: invitation.member.clone(), coalition: invitation.url.clone(), coalition_keys: keys };
     let join = Join {
         secret: invitation.secret.clone(),
-        key: service.key.public().clone(),
+        key: service.keys.current().signing.public().clone(),
         url: service.url.clone(),
     };
     let message = Envelope::new(membership.party(), vec![Party::Coalition], join, clock::now());

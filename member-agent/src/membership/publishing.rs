@@ -40,12 +40,14 @@ async fn publish_if_different(agent: &Agent, state: &State) -> anyhow::Result<()
     let Some(listing) = listing.filter(|listing| !listing.standing.suspended) else { return Ok(()) };
 
     let url = state::get(&mut *service.database.read().await?, URL).await?;
-    let publication =
-        Publication { url: url.unwrap_or_else(|| service.url.clone()), offers: state.snapshot.offers() };
-    if (&listing.url, &listing.offers) != (&publication.url, &publication.offers) {
+    let (url, keys) = (url.unwrap_or_else(|| service.url.clone()), service.keys.current().listed());
+    let publication = Publication { url, offers: state.snapshot.offers(), keys };
+    if (&listing.url, &listing.offers, &listing.keys)
+        != (&publication.url, &publication.offers, &publication.keys)
+    {
         let message = Envelope::new(membership.party(), vec![Party::Coalition], publication, clock::now());
         service
-            .tell(membership.coalition.join(path::PUBLICATIONS), &message, &membership.coalition_keys)
+            .tell(membership.coalition.join(path::PUBLICATIONS), &message, &agent.coalition_keys())
             .await?;
         tracing::info!(concepts = message.body.offers.len(), "published the mappings");
     }

@@ -2,7 +2,7 @@
 
 use actix_web::web::{Data, Json, ServiceConfig};
 use actix_web::{HttpRequest, HttpResponse};
-use coalition_protocol::{AccessToken, KeySet, path};
+use coalition_protocol::{AccessToken, path};
 use coalition_service::audit::Actor;
 use coalition_service::http::{Body, basic_password, bearer, peer, resource};
 use coalition_service::tokens::{Caller, Scope};
@@ -22,7 +22,6 @@ const REVOKE: &str = "/oauth/revoke";
 
 pub(crate) fn routes(routes: &mut ServiceConfig) {
     routes
-        .service(resource(path::KEYS).get(keys))
         .service(resource("/.well-known/oauth-authorization-server").get(metadata))
         .service(resource(TOKEN).post(token))
         .service(resource(INTROSPECT).post(introspect))
@@ -31,10 +30,6 @@ pub(crate) fn routes(routes: &mut ServiceConfig) {
 
 fn authorise(agent: &Agent, request: &HttpRequest, scope: Scope) -> Result<Caller, Failure> {
     agent.service.authorise(bearer(request).or(basic_password(request).as_deref()), scope)
-}
-
-async fn keys(agent: Data<Agent>) -> Json<KeySet> {
-    Json(KeySet { keys: agent.token_keys.verifying.clone() })
 }
 
 /// RFC 8414.

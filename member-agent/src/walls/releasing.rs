@@ -38,7 +38,7 @@ async fn release_all(agent: &Agent) -> anyhow::Result<()> {
             return Ok(());
         };
         let message = Envelope::new(membership.party(), vec![Party::Coalition], release, clock::now());
-        service.tell(membership.coalition.join(path::RELEASES), &message, &membership.coalition_keys).await?;
+        service.tell(membership.coalition.join(path::RELEASES), &message, &agent.coalition_keys()).await?;
 
         let mut transaction = service.database.write().await?;
         store::forget(&mut transaction, message.body.reservation).await?;

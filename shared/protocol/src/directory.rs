@@ -7,7 +7,7 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use crate::base_url::BaseUrl;
-use crate::keys::{KeyError, PublicKey, Signed, SigningKey};
+use crate::keys::{Endorsement, KeyError, PublicKey, Signed, SigningKey};
 use crate::party::Party;
 use crate::rejection::Rejection;
 
@@ -27,6 +27,9 @@ pub struct Directory {
     pub partners: BTreeMap<PartnerId, Standing>,
     #[serde(default)]
     pub walls: BTreeMap<String, Wall>,
+    /// The coalition's own, which take the place of those that a member knew.
+    #[serde(default)]
+    pub keys: Vec<PublicKey>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -49,6 +52,17 @@ pub struct Standing {
 pub struct DirectoryUpdate {
     pub directory: Signed,
     pub ontology: Option<String>,
+    /// For a member that was away while the coalition's keys changed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub succession: Vec<Endorsement>,
+}
+
+impl DirectoryUpdate {
+    /// The directory, if it is signed by one of `known` or by a key that they lead to.
+    pub fn open(&self, mut known: Vec<PublicKey>) -> Result<Directory, Rejection> {
+        known.extend(Endorsement::follow(&self.succession, known.iter().map(PublicKey::fingerprint)));
+        Directory::open(&self.directory, &known)
+    }
 }
 
 impl Directory {
@@ -59,6 +73,11 @@ impl Directory {
     /// Checks the signature only: an expired directory still says which number has been seen.
     pub fn open(signed: &Signed, coalition_keys: &[PublicKey]) -> Result<Self, Rejection> {
         signed.verify(KIND, coalition_keys)
+    }
+
+    /// For one that was accepted and stored. It is checked only for damage, so its own keys will do.
+    pub fn reopen(signed: &Signed, first_keys: &[PublicKey]) -> Result<Self, Rejection> {
+        Self::open(signed, &[first_keys, &signed.unverified::<Self>()?.keys].concat())
     }
 
     pub fn is_valid(&self, now: Timestamp) -> bool {

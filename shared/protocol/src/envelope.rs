@@ -60,6 +60,11 @@ impl<M: Message> Envelope<M> {
         key.sign(M::KIND, self)
     }
 
+    /// Unchecked, for looking its sender's keys up.
+    pub fn claimed_issuer(signed: &Signed) -> Result<Party, Rejection> {
+        Ok(signed.unverified::<Self>()?.issuer)
+    }
+
     /// For a message that is shown as evidence of what was once asked, however long ago.
     pub fn open_as_of_then(
         signed: &Signed,

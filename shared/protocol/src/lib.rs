@@ -21,7 +21,7 @@ pub use base_url::{BaseUrl, InvalidUrl};
 pub use directory::{Directory, DirectoryUpdate, Listing, Standing};
 pub use envelope::{Envelope, LEEWAY, LIFETIME, Message};
 pub use invitation::{InvalidInvitation, Invitation};
-pub use keys::{Algorithm, KeyError, KeySet, PublicKey, Signed, SigningKey, digest};
+pub use keys::{Algorithm, Endorsement, KeyError, KeySet, PublicKey, Signed, SigningKey, digest};
 pub use lodging::{Head, Heads, HeadsWanted};
 pub use messages::{AccessRequest, Join, Poll, Publication, Receipt, Relayed, Reply, Revocation, path};
 pub use party::Party;

@@ -44,11 +44,14 @@ pub struct Join {
     pub url: BaseUrl,
 }
 
-/// A member states its address and all that it offers.
+/// A member states its address, its keys and all that it offers.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Publication {
     pub url: BaseUrl,
     pub offers: Vec<Offer>,
+    /// Empty to leave them as they are.
+    #[serde(default)]
+    pub keys: Vec<PublicKey>,
 }
 
 /// A member waits for a directory newer than the one it has.

@@ -33,12 +33,12 @@ pub struct AccessToken {
 
 impl AccessToken {
     pub fn sign(&self, key: &SigningKey) -> Result<Signed, KeyError> {
-        key.sign(KIND, self)
+        key.sign_alone(KIND, self)
     }
 
     /// Checks the signature and the expiry. Only the provider knows whether the grant is still live.
     pub fn open(signed: &Signed, keys: &[PublicKey], now: Timestamp) -> Result<Self, Rejection> {
-        let token: Self = signed.verify(KIND, keys)?;
+        let token: Self = signed.verify_alone(KIND, keys)?;
         if now < token.expires_at { Ok(token) } else { Err(Rejection::Expired) }
     }
 }

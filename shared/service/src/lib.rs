@@ -7,6 +7,7 @@ pub mod database;
 pub mod documents;
 pub mod http;
 pub mod json;
+pub mod keys;
 pub mod secrets;
 pub mod spent_ids;
 pub mod state;

@@ -6,13 +6,18 @@ use std::time::Duration;
 
 use actix_web::web::ServiceConfig;
 use anyhow::Context;
+use coalition_engine::Period;
 use coalition_protocol::BaseUrl;
+use jiff::Timestamp;
 use tokio::task::JoinSet;
 
 use crate::http::Purpose;
 use crate::service::Service;
 use crate::shutdown::termination;
-use crate::{Listener, clock, http, spent_ids};
+use crate::{Listener, Result, clock, http, spent_ids};
+
+const SHORTEST_PRUNING_ROUND: Duration = Duration::from_secs(1);
+const LONGEST_PRUNING_ROUND: Duration = Duration::from_secs(60 * 60);
 
 pub struct Running {
     service: Arc<Service>,
@@ -46,6 +51,25 @@ impl Running {
             tokio::select! {
                 () = task => Ok(()),
                 () = shutdown.begun() => Ok(()),
+            }
+        });
+    }
+
+    /// Now and then, calls `prune` with the time before which nothing need be kept, until it finds no more to do.
+    pub fn keep_pruning<F>(&mut self, keep: Period, prune: impl Fn(Timestamp) -> F + Send + 'static)
+    where
+        F: Future<Output = Result<bool>> + Send,
+    {
+        self.spawn(async move {
+            loop {
+                let cutoff = keep.before(clock::now());
+                while prune(cutoff)
+                    .await
+                    .inspect_err(|error| tracing::error!(%error, "could not prune"))
+                    .unwrap_or(false)
+                {}
+                tokio::time::sleep(Duration::from(keep).clamp(SHORTEST_PRUNING_ROUND, LONGEST_PRUNING_ROUND))
+                    .await;
             }
         });
     }

@@ -6,7 +6,7 @@ use aws_lc_rs::hmac;
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 
-use crate::database::{Connection, Database};
+use crate::database::{Connection, Transaction};
 use crate::{Kind, Result};
 
 pub fn random_bytes() -> Result<Vec<u8>> {
@@ -30,27 +30,22 @@ pub fn keyed_hash(key: &[u8], text: &str) -> String {
 /// Seals with a secret from the data folder, so that a copy of the database alone signs nothing.
 pub struct Vault {
     key: RandomizedNonceKey,
-    database: Database,
 }
 
 impl Vault {
-    pub(crate) fn new(sealing_secret: &str, database: Database) -> Result<Self> {
+    pub(crate) fn new(sealing_secret: &str) -> Result<Self> {
         let key = RandomizedNonceKey::new(&AES_256_GCM, digest(&SHA256, sealing_secret.as_bytes()).as_ref());
-        Ok(Self { key: key.map_err(|_| Kind::Internal.because("the sealing secret is unusable"))?, database })
-    }
-
-    pub async fn get(&self, name: &str) -> Result<Option<Vec<u8>>> {
-        self.read(&mut *self.database.read().await?, name).await
+        Ok(Self { key: key.map_err(|_| Kind::Internal.because("the sealing secret is unusable"))? })
     }
 
     /// The secret of this name, which `generate` makes the first time.
     pub async fn get_or_generate(
         &self,
+        transaction: &mut Transaction,
         name: &str,
         generate: impl FnOnce() -> Result<Vec<u8>>,
     ) -> Result<Vec<u8>> {
-        let mut transaction = self.database.write().await?;
-        if let Some(secret) = self.read(&mut transaction, name).await? {
+        if let Some(secret) = self.get(transaction, name).await? {
             return Ok(secret);
         }
         let secret = generate()?;
@@ -58,12 +53,16 @@ impl Vault {
             self.seal(name, &secret).ok_or_else(|| Kind::Internal.because("could not seal a key"))?;
         let insert =
             sqlx::query("INSERT INTO secrets (name, sealed) VALUES ($1, $2)").bind(name).bind(sealed);
-        insert.execute(&mut *transaction).await?;
-        transaction.commit().await?;
+        insert.execute(&mut **transaction).await?;
         Ok(secret)
     }
 
-    async fn read(&self, connection: &mut Connection, name: &str) -> Result<Option<Vec<u8>>> {
+    pub(crate) async fn remove(&self, connection: &mut Connection, name: &str) -> Result<()> {
+        sqlx::query("DELETE FROM secrets WHERE name = $1").bind(name).execute(connection).await?;
+        Ok(())
+    }
+
+    pub(crate) async fn get(&self, connection: &mut Connection, name: &str) -> Result<Option<Vec<u8>>> {
         let select = sqlx::query_scalar::<_, String>("SELECT sealed FROM secrets WHERE name = $1").bind(name);
         let mismatch = || {
             Kind::Internal.because(

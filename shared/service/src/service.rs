@@ -8,12 +8,11 @@ use std::sync::Arc;
 use anyhow::{Context, ensure};
 use coalition_engine::{MemberId, Period};
 use coalition_migrations::Migration;
-use coalition_protocol::{
-    Algorithm, BaseUrl, Delivery, Envelope, LIFETIME, Message, Party, PublicKey, Receipt, Signed, SigningKey,
-};
+use coalition_protocol::{BaseUrl, Delivery, Envelope, LIFETIME, Message, Party, PublicKey, Receipt, Signed};
 use futures_util::future::join_all;
 
 use crate::database::{Database, Dialect};
+use crate::keys::Keys;
 use crate::limits::{LimitOptions, Limits};
 use crate::metrics::Metrics;
 use crate::secrets::Vault;
@@ -38,6 +37,9 @@ pub struct ServerOptions {
     /// How long to wait for a member before calling it unreachable
     #[arg(long, env = "DEADLINE", value_name = "DURATION", default_value = "5s")]
     pub deadline: Period,
+    /// How long to keep grants and reservations after they expire, if no conflict or wall remembers them
+    #[arg(long, env = "KEEP", value_name = "DURATION", default_value = "90d")]
+    pub keep: Period,
     /// The least severe messages to log: error, warn, info or debug
     #[arg(long, env = "LOG", value_name = "LEVEL", default_value = "info")]
     pub log: tracing::Level,
@@ -53,8 +55,8 @@ pub struct Service {
     pub url: BaseUrl,
     pub deadline: Period,
     pub database: Database,
-    pub vault: Vault,
-    pub key: SigningKey,
+    pub vault: Arc<Vault>,
+    pub keys: Arc<Keys>,
     pub client: Client,
     pub metrics: Metrics,
     pub shutdown: Shutdown,
@@ -94,8 +96,8 @@ impl Service {
 
         let database_url = options.database.clone().map_or_else(|| folder.database_url(), Ok)?;
         let database = Database::open(&database_url, migrations).await?;
-        let vault = Vault::new(&folder.sealing_secret()?, database.clone())?;
-        let key = vault.get_or_generate("signing_key", || Ok(Algorithm::EdDsa.generate_key()?)).await?;
+        let vault = Arc::new(Vault::new(&folder.sealing_secret()?)?);
+        let keys = Keys::open(&database, Arc::clone(&vault)).await?;
         // A certificate is for the public name, so with TLS the commands must use that too.
         folder.set_url(&if listener.tls.is_some() { url.clone() } else { listener.local_url()? })?;
 
@@ -106,7 +108,7 @@ impl Service {
             limits: Limits::new(&options.limits),
             database,
             vault,
-            key: SigningKey::from_der(Algorithm::EdDsa, &key)?,
+            keys,
             client: Client::new(trust.clone())?,
             trust,
             metrics: Metrics::new(),
@@ -116,9 +118,13 @@ impl Service {
         Ok((Arc::new(service), listener))
     }
 
+    pub fn sign(&self, message: &Envelope<impl Message>) -> Result<Signed> {
+        Ok(message.sign(&self.keys.current().signing)?)
+    }
+
     /// Signs `body` as the answer to a message that `responder`, this server, received.
     pub fn reply<M>(&self, responder: Party, to: &Envelope<M>, body: impl Message) -> Result<Signed> {
-        Ok(Envelope::new(responder, vec![to.issuer.clone()], body, clock::now()).sign(&self.key)?)
+        self.sign(&Envelope::new(responder, vec![to.issuer.clone()], body, clock::now()))
     }
 
     /// Hands a request to all its providers at once, so that the slowest sets the time. Each gets a
@@ -130,7 +136,7 @@ impl Service {
         request: &Envelope<impl Message + Clone>,
     ) -> Result<BTreeMap<MemberId, Delivery>> {
         let to_one = async |(member, url): (&MemberId, &BaseUrl)| {
-            let signed = request.addressed_to(member.into()).sign(&self.key)?;
+            let signed = self.sign(&request.addressed_to(member.into()))?;
             let delivery = match self.client.exchange(url.join(path), &signed, self.deadline.into()).await {
                 Ok(reply) => Delivery::Reply(reply),
                 Err(error) => {
@@ -163,7 +169,7 @@ impl Service {
         message: &Envelope<impl Message>,
         keys: &[PublicKey],
     ) -> anyhow::Result<R> {
-        let signed = self.client.exchange(url, &message.sign(&self.key)?, self.deadline.into()).await?;
+        let signed = self.client.exchange(url, &self.sign(message)?, self.deadline.into()).await?;
         let reply = Envelope::<R>::open(&signed, &message.issuer, clock::now(), |_| Some(keys.to_vec()));
         Ok(reply.context("its reply was discarded")?.body)
     }

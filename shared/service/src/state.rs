@@ -23,7 +23,7 @@ pub async fn set(connection: &mut Connection, name: &str, value: &impl Serialize
     Ok(())
 }
 
-pub(crate) async fn remove(connection: &mut Connection, name: &str) -> Result<()> {
+pub async fn remove(connection: &mut Connection, name: &str) -> Result<()> {
     sqlx::query("DELETE FROM state WHERE name = $1").bind(name).execute(connection).await?;
     Ok(())
 }

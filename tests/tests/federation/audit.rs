@@ -1,12 +1,9 @@
 //! The audit log and the servers' own logs: what they hold, and what they never do.
 
-use std::fs;
-
 use aws_lc_rs::digest::{SHA256, digest};
 use coalition_protocol::Invitation;
-use coalition_tests::{Agent, Coalition, Server, block_on, column, text};
+use coalition_tests::{Agent, Coalition, Server, column, run_sql, text};
 use serde_json::{Value, json};
-use sqlx::{Connection, SqliteConnection};
 
 use crate::example::*;
 
@@ -65,10 +62,8 @@ fn the_database_refuses_to_change_or_drop_a_record() {
     let (coalition, qd) = with_qd();
     for server in [&*coalition, &*qd] {
         let before = server.list("/api/v1/audit");
-        let url = format!("sqlite://{}", server.data().join("database.sqlite").display());
-        let mut database = block_on(SqliteConnection::connect(&url)).unwrap();
         for statement in ["UPDATE audit SET actor = 'nobody'", "DELETE FROM audit"] {
-            let error = block_on(sqlx::query(statement).execute(&mut database)).unwrap_err();
+            let error = run_sql(&server.database_url(), statement).unwrap_err();
             assert!(error.to_string().contains("append-only"), "{error}");
         }
         assert_eq!(server.list("/api/v1/audit"), before);
@@ -114,8 +109,8 @@ fn no_secret_reaches_a_log_or_a_database() {
     }
 
     for server in servers {
-        let read = |file| String::from_utf8_lossy(&fs::read(server.data().join(file)).unwrap()).into_owned();
-        let written = [server.log(), read("database.sqlite"), read("database.sqlite-wal")].concat();
+        let written = server.log() + &server.stored();
+        assert!(written.contains("qd"));
         for (index, secret) in secrets.iter().enumerate() {
             assert!(!written.contains(secret), "{} wrote secret {index}", server.name());
         }

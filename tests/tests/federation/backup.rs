@@ -13,6 +13,7 @@ fn restore(server: &mut Server) {
     server.kill();
     fs::remove_dir_all(server.data()).unwrap();
     fs::rename(server.data().with_file_name("copy"), server.data()).unwrap();
+    server.database = None;
     server.start();
 }
 
@@ -64,7 +65,7 @@ fn a_backup_replaces_nothing_and_leaves_nothing_if_it_fails() {
 fn a_database_from_a_newer_release_is_refused_by_its_version() {
     let mut coalition = coalition();
     coalition.kill();
-    coalition.tamper("INSERT INTO _sqlx_migrations (version, description, success, checksum, execution_time) VALUES (999, 'later', 1, x'00', 0)");
+    coalition.tamper("INSERT INTO _sqlx_migrations (version, description, success, checksum, execution_time) SELECT 999, 'later', success, checksum, 0 FROM _sqlx_migrations LIMIT 1");
     assert!(coalition.try_start().is_err());
     assert!(coalition.log().contains("schema version 999, from a newer release"));
 }

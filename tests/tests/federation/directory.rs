@@ -80,7 +80,7 @@ fn a_directory_that_is_older_or_not_the_coalitions_is_ignored() {
     let poll = wf.message(&["coalition"], Poll { after: 0, ontology: None });
     let older = wf.send(&coalition, path::DIRECTORY, &poll).ok();
 
-    let KeySet { keys } = serde_json::from_value(coalition.get(path::KEYS).ok()).unwrap();
+    let KeySet { keys, .. } = serde_json::from_value(coalition.get(path::KEYS).ok()).unwrap();
     let update: DirectoryUpdate = serde_json::from_value(older.clone()).unwrap();
     let renumbered = Directory { number: 1_000, ..Directory::open(&update.directory, &keys).unwrap() };
     let forged = json!(DirectoryUpdate { directory: renumbered.sign(&new_key()).unwrap(), ..update });

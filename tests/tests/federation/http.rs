@@ -12,6 +12,7 @@ use crate::example::*;
 
 pub(crate) const ON_BOTH: &str =
     "GET /metrics, GET /api/v1/audit, GET /api/v1/audit/verification, POST /api/v1/requests,
+    GET /api/v1/keys, POST /api/v1/keys/publish, POST /api/v1/keys/switch, POST /api/v1/keys/retire,
     GET /api/v1/tokens, POST /api/v1/tokens, DELETE /api/v1/tokens/x";
 pub(crate) const ON_THE_COALITION: &str = "POST /api/v1/invitations, GET /api/v1/members,
     POST /api/v1/members/qd/suspend, POST /api/v1/members/qd/resume,

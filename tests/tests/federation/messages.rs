@@ -55,7 +55,7 @@ fn a_provider_cannot_spend_its_copy_of_a_request_at_another() {
 
     let mut copies: Vec<Signed> = wf.server.received().into_iter().map(|it| it.body.into()).collect();
     assert_eq!(copies.len(), 3);
-    let KeySet { keys } = serde_json::from_value(coalition.get(path::KEYS).ok()).unwrap();
+    let KeySet { keys, .. } = serde_json::from_value(coalition.get(path::KEYS).ok()).unwrap();
     let receiver = "wf".to_owned().try_into().unwrap();
     let relayed = Envelope::<Relayed>::open(&copies[1], &receiver, now(), |_| Some(keys)).unwrap().body;
     copies.extend([relayed.request.clone(), wf.message(&["qd"], relayed).sign(&wf.key).unwrap()]);

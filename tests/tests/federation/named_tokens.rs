@@ -169,10 +169,7 @@ fn the_audit_log_shows_a_tokens_name_and_nothing_keeps_the_token() {
     assert_eq!(column(&jn.audited("token.created"), "subject"), ["ann@jn", "shop"]);
     assert_eq!(column(&jn.audited("request.sent"), "actor"), ["token:shop"]);
     assert_eq!(column(&jn.audited("token.revoked"), "actor"), ["token:ann@jn"]);
-    let mut kept = jn.log() + &jn.get(TOKENS).send().body;
-    for file in jn.data().read_dir().unwrap() {
-        kept += &String::from_utf8_lossy(&std::fs::read(file.unwrap().path()).unwrap());
-    }
+    let kept = jn.log() + &jn.get(TOKENS).send().body + &jn.stored();
     assert!(kept.contains("token:shop") && !kept.contains(&ann) && !kept.contains(&shop));
 }
 

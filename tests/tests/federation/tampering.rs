@@ -5,7 +5,12 @@ use serde_json::{Value, json};
 
 use crate::example::*;
 
-const UNGUARD: &str = "DROP TRIGGER audit_is_never_changed; DROP TRIGGER audit_is_never_cut";
+fn unguard(server: &Server) {
+    server.tamper(match server.database {
+        None => "DROP TRIGGER audit_is_never_changed; DROP TRIGGER audit_is_never_cut",
+        Some(_) => "DROP TRIGGER audit_is_append_only ON audit",
+    });
+}
 
 #[track_caller]
 fn faults(server: &Server) -> String {
@@ -22,14 +27,15 @@ fn with_a_lodged_log() -> (Coalition, Agent) {
     qd.restart();
     eventually("the last head is lodged", || verification(&qd)["heads_compared"] == 2);
     assert_eq!(verification(&qd)["records"], 5);
-    qd.tamper(UNGUARD);
+    unguard(&qd);
     (coalition, qd)
 }
 
 #[test]
 fn a_change_to_any_field_of_a_record_is_found() {
     let (coalition, _qd) = with_qd();
-    coalition.tamper(&format!("{UNGUARD}; CREATE TABLE original AS SELECT * FROM audit"));
+    unguard(&coalition);
+    coalition.tamper("CREATE TABLE original AS SELECT * FROM audit");
     for change in [
         "at = at + 1",
         "actor = 'x'",
@@ -42,7 +48,7 @@ fn a_change_to_any_field_of_a_record_is_found() {
         coalition.run(&["audit", "verify"]).ok();
         coalition.tamper(&format!("UPDATE audit SET {change} WHERE sequence = 2"));
         assert!(faults(&coalition).starts_with("record 2 was changed"), "{change}");
-        coalition.tamper("REPLACE INTO audit SELECT * FROM original");
+        coalition.tamper("DELETE FROM audit; INSERT INTO audit SELECT * FROM original");
     }
 }
 

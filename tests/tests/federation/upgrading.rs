@@ -15,7 +15,8 @@ fn fixture(file: &str) -> String {
 }
 
 fn stored(program: Program, name: &str) -> Server {
-    let server = Server::new(program, name, &[]);
+    let mut server = Server::new(program, name, &[]);
+    server.database = None;
     fs::create_dir(server.data()).unwrap();
     server.write("data/sealing-secret", &fixture(&format!("{name}/sealing-secret")));
     server.write("data/database.sqlite", "");

@@ -8,6 +8,7 @@ use serde_json::json;
 
 use super::problem::bad_query;
 use super::{Admin, Body, Paging, bearer};
+use crate::keys::{KEYS, KeyView};
 use crate::tokens::{Created, NamedToken};
 use crate::{Kind, Result, Service, audit};
 
@@ -23,6 +24,7 @@ pub(crate) fn api(routes: &mut ServiceConfig, own: impl FnOnce(&mut ServiceConfi
         .service(resource("/healthz").get(async || Json(json!({"status": "ok"}))))
         .service(resource("/metrics").get(metrics))
         .service(resource("/api/v1/audit").get(audit_log))
+        .service(resource(KEYS).get(list_keys))
         .service(resource("/api/v1/tokens").get(list_tokens).post(create_token))
         .service(resource("/api/v1/tokens/{name}").delete(revoke_token));
     let missing = async || Err::<HttpResponse, _>(Kind::NotFound.because("no such route"));
@@ -51,6 +53,10 @@ async fn metrics(_: Admin, service: Data<Service>) -> Result<HttpResponse> {
     Ok(HttpResponse::Ok()
         .content_type("application/openmetrics-text; version=1.0.0; charset=utf-8")
         .body(text))
+}
+
+async fn list_keys(_: Admin, service: Data<Service>, paging: Query<Paging>) -> Result<Json<Page<KeyView>>> {
+    paging.slice(service.keys.current().views()).map(Json)
 }
 
 async fn list_tokens(

@@ -16,6 +16,13 @@ use serde::{Deserialize, Serialize};
 
 use crate::rejection::Rejection;
 
+mod succession;
+
+pub use succession::Endorsement;
+
+/// The header in which a message carries its key's endorsement.
+const ENDORSEMENT: &str = "endorsement";
+
 #[derive(Debug, thiserror::Error)]
 pub enum KeyError {
     #[error("could not generate a key")]
@@ -72,6 +79,7 @@ impl FromStr for Algorithm {
 pub struct SigningKey {
     private: EncodingKey,
     public: PublicKey,
+    endorsement: Option<Endorsement>,
 }
 
 impl SigningKey {
@@ -81,18 +89,38 @@ impl SigningKey {
             Algorithm::EdDsa => (EncodingKey::from_ed_der(der), jsonwebtoken::Algorithm::EdDSA),
             Algorithm::Rs256 => (EncodingKey::from_rsa_der(der), jsonwebtoken::Algorithm::RS256),
         };
-        Ok(Self { public: Jwk::from_encoding_key(&private, algorithm)?.try_into()?, private })
+        Ok(Self {
+            public: Jwk::from_encoding_key(&private, algorithm)?.try_into()?,
+            private,
+            endorsement: None,
+        })
     }
 
     pub fn public(&self) -> &PublicKey {
         &self.public
     }
 
+    /// Its messages are then accepted by those who know only the key before it.
+    pub fn endorsed(self, endorsement: Option<Endorsement>) -> Self {
+        Self { endorsement, ..self }
+    }
+
     /// `kind` goes in the header's `typ`, so that nothing signed for one purpose serves another.
     pub(crate) fn sign(&self, kind: &str, claims: &impl Serialize) -> Result<Signed, KeyError> {
+        let mut header = self.header(kind);
+        self.endorsement.iter().for_each(|endorsement| header.extras.insert(ENDORSEMENT, endorsement));
+        Ok(Signed(jsonwebtoken::encode(&header, claims, &self.private)?))
+    }
+
+    /// Without the endorsement.
+    pub(crate) fn sign_alone(&self, kind: &str, claims: &impl Serialize) -> Result<Signed, KeyError> {
+        Ok(Signed(jsonwebtoken::encode(&self.header(kind), claims, &self.private)?))
+    }
+
+    fn header(&self, kind: &str) -> Header {
         let mut header = Header::new(self.public.algorithm);
         (header.typ, header.kid) = (Some(kind.to_owned()), Some(self.public.id.clone()));
-        Ok(Signed(jsonwebtoken::encode(&header, claims, &self.private)?))
+        header
     }
 }
 
@@ -146,6 +174,9 @@ impl From<PublicKey> for Jwk {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct KeySet {
     pub keys: Vec<PublicKey>,
+    /// The coalition's, for an invitation that names a key since retired.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub succession: Vec<Endorsement>,
 }
 
 /// A compact JWS. It may be or hold a bearer token, so `Debug` does not show it.
@@ -163,8 +194,24 @@ impl Signed {
         jsonwebtoken::dangerous::insecure_decode_claims(&self.0).map_err(|_| Rejection::Malformed)
     }
 
-    /// Checks the kind and the signature. Times and addresses are for the caller to check.
+    /// Checks the kind, and that one of `keys` signed it or endorsed the key that did. Times and addresses
+    /// are for the caller to check.
     pub(crate) fn verify<T: DeserializeOwned>(&self, kind: &str, keys: &[PublicKey]) -> Result<T, Rejection> {
+        let endorsed = || {
+            let endorsement: Endorsement =
+                jsonwebtoken::decode_header(&self.0).ok()?.extras.get(ENDORSEMENT).ok()??;
+            endorsement.successor(|by| keys.iter().any(|key| key.id == by))
+        };
+        self.verify_alone(kind, keys)
+            .or_else(|rejection| self.verify_alone(kind, &[endorsed().ok_or(rejection)?]))
+    }
+
+    /// Takes no endorsement.
+    pub(crate) fn verify_alone<T: DeserializeOwned>(
+        &self,
+        kind: &str,
+        keys: &[PublicKey],
+    ) -> Result<T, Rejection> {
         let header = jsonwebtoken::decode_header(&self.0).map_err(|_| Rejection::Malformed)?;
         if header.typ.as_deref() != Some(kind) {
             return Err(Rejection::WrongKind);

@@ -1,0 +1,35 @@
+//! The coalition's own keys: showing them, and rotating them.
+
+use actix_web::HttpResponse;
+use actix_web::web::{Data, Json, Path, Query, ServiceConfig};
+use coalition_protocol::{KeySet, path};
+use coalition_service::Result;
+use coalition_service::http::{Admin, resource};
+use coalition_service::keys::{KEYS, Step, Terms};
+
+use crate::coalition::Coalition;
+use crate::directory;
+
+pub(crate) fn routes(routes: &mut ServiceConfig) {
+    routes
+        .service(resource(path::KEYS).get(show))
+        .service(resource(&format!("{KEYS}/{{step}}")).post(rotate));
+}
+
+async fn show(coalition: Data<Coalition>) -> Json<KeySet> {
+    let keyring = coalition.service.keys.current();
+    Json(KeySet { keys: keyring.listed(), succession: keyring.succession() })
+}
+
+/// Members learn of each step from the directory that follows it.
+async fn rotate(
+    Admin(actor): Admin,
+    coalition: Data<Coalition>,
+    step: Path<Step>,
+    terms: Query<Terms>,
+) -> Result<HttpResponse> {
+    let service = &coalition.service;
+    service.rotate(service.database.write().await?, &actor, *step, *terms).await?;
+    directory::commit(&coalition, service.database.write().await?).await?;
+    Ok(HttpResponse::NoContent().finish())
+}
