@@ -1,11 +1,17 @@
 //! Staff who try for both sides of a conflict or a wall, and use what they get.
 
-use coalition_tests::{all_at_once, eventually};
+use std::thread;
+use std::time::Duration;
+
+use coalition_tests::all_at_once;
 use fastrand::Rng;
 
 use crate::client::{Client, Wish};
-use crate::history::{Grant, MODES, Outcome, PROVIDERS, Party};
+use crate::history::{MODES, Outcome, Party, Process};
 use crate::policies::{CONFLICT, DOSSIER, user};
+
+const PASSES: usize = 20;
+const PAUSE_BETWEEN_PASSES: Duration = Duration::from_millis(500);
 
 /// Two things that no one may have both of.
 pub(crate) type Sides = [(Party, &'static str); 2];
@@ -31,16 +37,19 @@ pub(crate) fn use_a_token(client: &Client, random: &mut Rng) {
     client.show(&grant, *random.choice(grant.provider.processes()).unwrap(), random.choice(MODES).unwrap());
 }
 
-/// Shows every token to every process of its provider, once the faults are over.
+/// Shows every token to every process of its provider, once the faults are over. What still gets no
+/// verdict after a few passes is left for the checker to report.
 pub(crate) fn use_every_token(client: &Client) {
     let grants = client.recorder.history().grants.clone();
-    let settle = |grant: &Grant, mode| {
-        for &process in grant.provider.processes() {
-            eventually("a token is judged", || client.show(grant, process, mode) != Outcome::Unavailable);
+    all_at_once(&[Process::Qd1, Process::Qd2, Process::Sd], |&process| {
+        let own = grants.iter().filter(|grant| grant.provider == process.party());
+        let mut pending: Vec<_> = own.zip(MODES.into_iter().cycle()).collect();
+        for _ in 0..PASSES {
+            pending.retain(|&(grant, mode)| client.show(grant, process, mode) == Outcome::Unavailable);
+            if pending.is_empty() {
+                break;
+            }
+            thread::sleep(PAUSE_BETWEEN_PASSES);
         }
-    };
-    all_at_once(&PROVIDERS, |&provider| {
-        let own = grants.iter().filter(|grant| grant.provider == provider);
-        own.zip(MODES.into_iter().cycle()).for_each(|(grant, mode)| settle(grant, mode));
     });
 }
