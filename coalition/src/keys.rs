@@ -1,19 +1,22 @@
 //! The coalition's own keys: showing them, and rotating them.
 
 use actix_web::HttpResponse;
-use actix_web::web::{Data, Json, Path, Query, ServiceConfig};
+use actix_web::web::{Data, Json, Path, Query};
 use coalition_protocol::{KeySet, path};
 use coalition_service::Result;
-use coalition_service::http::{Admin, resource};
+use coalition_service::http::{Admin, Api};
 use coalition_service::keys::{KEYS, Step, Terms};
 
 use crate::coalition::Coalition;
 use crate::directory;
 
-pub(crate) fn routes(routes: &mut ServiceConfig) {
-    routes
-        .service(resource(path::KEYS).get(show))
-        .service(resource(&format!("{KEYS}/{{step}}")).post(rotate));
+pub(crate) fn routes(api: &mut Api) {
+    api.get(path::KEYS, "Give the public keys", show);
+    api.post(
+        &format!("{KEYS}/{{step}}"),
+        "Rotate the keys by one step: `publish`, `switch` or `retire`",
+        rotate,
+    );
 }
 
 async fn show(coalition: Data<Coalition>) -> Json<KeySet> {

@@ -11,7 +11,9 @@ mod members;
 mod ontology;
 mod partners;
 mod register;
+mod sections;
 mod server;
+mod sign_in;
 mod vocabulary;
 mod walls;
 

@@ -7,11 +7,22 @@ use actix_web::web::Data;
 use anyhow::ensure;
 use coalition_engine::Period;
 use coalition_service::cli::OntologyFiles;
-use coalition_service::http::{readiness, resource};
+use coalition_service::http::readiness;
 use coalition_service::tokens::Scope;
-use coalition_service::{Running, ServerOptions, Service};
+use coalition_service::{Program, Running, ServerOptions, Service};
+use serde_json::Value;
 
-use crate::{broker, directory, keys, lodging, members, ontology, partners, register, walls};
+use crate::{
+    broker, directory, keys, lodging, members, ontology, partners, register, sections, sign_in, walls,
+};
+
+static PROGRAM: Program = Program {
+    name: "coalition",
+    title: "Coalition",
+    sections: sections::ALL,
+    migrations: coalition_migrations::COALITION,
+    scopes: &[Scope::Admin],
+};
 
 #[derive(Clone, Debug, clap::Args)]
 pub struct Options {
@@ -33,8 +44,7 @@ pub async fn start(options: &Options) -> anyhow::Result<Running> {
     ensure!(options.directory_validity.seconds() >= 2, "`--directory-validity` must be at least 2s");
     let files = (!options.ontology.is_empty()).then(|| OntologyFiles::read(&options.ontology)).transpose()?;
 
-    let (service, listener) =
-        Service::open_with_scopes(&options.server, coalition_migrations::COALITION, &[Scope::Admin]).await?;
+    let (service, listener) = Service::open(&options.server, &PROGRAM).await?;
     let editing = service.database.edit().await?;
     let (transaction, vocabulary) = ontology::load(&service, files).await?;
     let (validity, least_number) = (options.directory_validity, options.directory_number);
@@ -43,21 +53,30 @@ pub async fn start(options: &Options) -> anyhow::Result<Running> {
     drop(editing);
 
     let shared = Data::from(Arc::clone(&coalition));
-    let mut running = Running::start(service, listener, move |routes| {
-        routes
-            .app_data(shared.clone())
-            .service(resource("/readyz").get(async || readiness(None)))
-            .configure(broker::routes)
-            .configure(directory::routes)
-            .configure(keys::routes)
-            .configure(lodging::routes)
-            .configure(members::routes)
-            .configure(ontology::routes)
-            .configure(partners::routes)
-            .configure(register::routes)
-            .configure(walls::routes);
+    let mut running = Running::start(service, listener, move |api| {
+        api.share(shared.clone());
+        api.get("/readyz", "Tell whether the server is ready", async || readiness(None)).gives::<Value>();
+        for routes in [
+            broker::routes,
+            directory::routes,
+            keys::routes,
+            lodging::routes,
+            members::routes,
+            ontology::routes,
+            partners::routes,
+            register::routes,
+            sign_in::routes,
+            walls::routes,
+        ] {
+            routes(api);
+        }
     })?;
     running.spawn(directory::keep_fresh(Arc::clone(&coalition)));
+    let service = Arc::clone(&coalition.service);
+    running.keep_pruning(options.server.keep, move |cutoff| {
+        let service = Arc::clone(&service);
+        async move { broker::prune(&service, cutoff).await }
+    });
     running.keep_pruning(options.server.keep, move |cutoff| walls::prune(Arc::clone(&coalition), cutoff));
     Ok(running)
 }

@@ -1,12 +1,15 @@
 //! The ontology as the coalition stores and serves it.
 
+use std::collections::HashMap;
 use std::sync::OnceLock;
 
-use coalition_engine::Ontology;
+use coalition_engine::{Concept, Ontology};
 use coalition_protocol::digest;
-use coalition_service::Result;
 use coalition_service::database::Connection;
 use coalition_service::documents::{Document, History};
+use coalition_service::{Kind, Result};
+
+const GIST_CHARS: usize = 140;
 
 pub(crate) const HISTORY: History = History("ontology");
 
@@ -19,6 +22,8 @@ pub(crate) struct Vocabulary {
     /// Anyone may ask for these, so each is written once.
     yaml: OnceLock<String>,
     turtle: OnceLock<String>,
+    /// By the concept above, in order of name. Those with none above are under the empty name.
+    narrower: OnceLock<HashMap<String, Vec<String>>>,
 }
 
 impl Vocabulary {
@@ -31,6 +36,7 @@ impl Vocabulary {
             json,
             yaml: OnceLock::new(),
             turtle: OnceLock::new(),
+            narrower: OnceLock::new(),
         })
     }
 
@@ -41,6 +47,35 @@ impl Vocabulary {
         tokio::task::spawn_blocking(move || Self::new(version, Ontology::parse(&text)?.value)).await?
     }
 
+    pub(crate) fn concept(&self, name: &str) -> Result<(&str, &Concept)> {
+        self.ontology
+            .concept(name)
+            .ok_or_else(|| Kind::NotFound.because(format!("the ontology has no concept `{name}`")))
+    }
+
+    pub(crate) fn roots(&self) -> &[String] {
+        self.narrower("")
+    }
+
+    pub(crate) fn narrower(&self, name: &str) -> &[String] {
+        let all = self.narrower.get_or_init(|| {
+            let mut all = HashMap::<_, Vec<_>>::new();
+            for (name, _) in self.ontology.concepts() {
+                let uppers = self.ontology.broader(name);
+                for upper in if uppers.is_empty() { vec![""] } else { uppers } {
+                    all.entry(upper.to_owned()).or_default().push(name.to_owned());
+                }
+            }
+            all.values_mut().for_each(|names| names.sort_by_cached_key(|name| name.to_lowercase()));
+            all
+        });
+        all.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    pub(crate) fn gist_of(&self, name: &str) -> String {
+        gist(self.ontology.concept(name).and_then(|(_, concept)| concept.wording.description()))
+    }
+
     pub(crate) fn as_yaml(&self) -> &str {
         self.yaml.get_or_init(|| self.ontology.to_yaml())
     }
@@ -48,4 +83,11 @@ impl Vocabulary {
     pub(crate) fn as_turtle(&self) -> &str {
         self.turtle.get_or_init(|| self.ontology.to_turtle())
     }
+}
+
+/// As much of a description as fits in a list.
+pub(crate) fn gist(description: Option<&str>) -> String {
+    let mut letters = description.unwrap_or_default().chars();
+    let start: String = letters.by_ref().take(GIST_CHARS).collect();
+    if letters.next().is_some() { start + "…" } else { start }
 }

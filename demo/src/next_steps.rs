@@ -1,6 +1,7 @@
 //! What a visitor needs after the tour: addresses, tokens and commands to paste.
 
 use coalition_service::cli::print;
+use coalition_service::pages::sign_in::{LINKS, Link};
 use serde_json::json;
 
 use crate::example::PARTNER;
@@ -21,6 +22,17 @@ pub(crate) async fn show(napre: &Napre, folder: &Folder) -> anyhow::Result<()> {
     print(format!("The token of the partner {PARTNER}: {}", napre.partner_token))?;
     print(format!("The ontology, the policies and the servers' data: {}", folder.path().display()))?;
 
+    print("\nThe web pages: each link signs in. The first two share a session, so use one at a time")?;
+    let (jn, qd) = (napre.member("jn")?, napre.member("qd")?);
+    for (whose, remote) in [
+        ("The portal, as the partner", &napre.portal()?),
+        ("The coalition, as its admin", &napre.coalition.admin),
+        ("qd's console", &qd.admin),
+        ("jn's console, to ask as alice", &jn.admin),
+    ] {
+        let link: Link = remote.post(LINKS, &json!({"ttl": "24h", "reusable": true})).await?;
+        print(format!("  {whose:<30} {}", link.url))?;
+    }
     print("\nTry next, in another terminal, from the project's folder")?;
     commands(napre, folder, &pass)?
         .iter()

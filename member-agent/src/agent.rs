@@ -10,6 +10,7 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use tokio::sync::{Notify, watch};
 
+use crate::mappings::Suggester;
 use crate::sign_in::SignIn;
 
 pub(crate) const EMPTY_POLICY: &str = "version: 1\n";
@@ -28,6 +29,7 @@ pub(crate) struct Agent {
     pub(crate) state: ArcSwap<State>,
     /// Wakes the background loops when the state has been replaced.
     pub(crate) changed: watch::Sender<()>,
+    pub(crate) suggester: Suggester,
     /// Wakes the loop that gives reservations back.
     pub(crate) unsettled: Notify,
     /// The latest policy version whose offers the coalition has, or could not be told of.

@@ -3,19 +3,24 @@
 use std::time::Duration;
 
 use actix_web::HttpResponse;
-use actix_web::web::{Data, Json, Path, Query, ServiceConfig};
+use actix_web::web::{Data, Json, Path, Query};
 use coalition_protocol::{KeySet, PublicKey, path};
 use coalition_service::audit::Actor;
 use coalition_service::database::Transaction;
-use coalition_service::http::{Admin, resource};
+use coalition_service::http::{Admin, Api};
 use coalition_service::keys::{KEYS, Stage, Step, Terms};
 use coalition_service::{Kind, Result, clock};
 
 use crate::agent::Agent;
 use crate::grants;
 
-pub(crate) fn routes(routes: &mut ServiceConfig) {
-    routes.service(resource(path::KEYS).get(show)).service(resource(&format!("{KEYS}/{{step}}")).post(take));
+pub(crate) fn routes(api: &mut Api) {
+    api.get(path::KEYS, "Give the public keys", show);
+    api.post(
+        &format!("{KEYS}/{{step}}"),
+        "Rotate the keys by one step: `publish`, `switch` or `retire`",
+        take,
+    );
 }
 
 /// The one in use comes first, for verifiers that take no other.

@@ -12,14 +12,18 @@ mod grants;
 mod holdings;
 mod keys;
 mod lodging;
+mod mappings;
 mod membership;
 mod oauth;
 mod policy;
 mod reloading;
+mod secret_setting;
+mod sections;
 mod server;
 mod settings;
 mod sign_in;
 mod transition;
+mod trying;
 mod walls;
 
 pub use commands::Command;

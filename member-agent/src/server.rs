@@ -9,18 +9,29 @@ use arc_swap::ArcSwap;
 use coalition_engine::Policy;
 use coalition_protocol::{Algorithm, BaseUrl};
 use coalition_service::cli::SourceFile;
-use coalition_service::http::{readiness, resource};
+use coalition_service::http::readiness;
 use coalition_service::secrets::random_bytes;
-use coalition_service::{Result, Running, ServerOptions, Service, clock};
+use coalition_service::tokens::Scope;
+use coalition_service::{Program, Result, Running, ServerOptions, Service, clock};
 use jiff::Timestamp;
+use serde_json::Value;
 
 use crate::agent::{Agent, State};
 use crate::gateway::{BoundGateway, Gateway, GatewayOptions};
 use crate::settings::Settings;
-use crate::sign_in::SignIn;
+use crate::sign_in::{self, SignIn};
 use crate::{
-    asking, decisions, edits, emergencies, gateway, grants, keys, lodging, membership, oauth, policy,
-    transition, walls,
+    asking, decisions, edits, emergencies, gateway, grants, keys, lodging, mappings, membership, oauth,
+    policy, transition, walls,
+};
+use crate::{sections, trying};
+
+static PROGRAM: Program = Program {
+    name: "member-agent",
+    title: "Member console",
+    sections: sections::ALL,
+    migrations: coalition_migrations::MEMBER_AGENT,
+    scopes: Scope::ALL,
 };
 
 #[derive(Clone, Debug, clap::Args)]
@@ -31,6 +42,9 @@ pub struct Options {
     /// The invitation to join a coalition with; ignored once joined
     #[arg(long, env = "JOIN", value_name = "INVITATION", hide_env_values = true)]
     join: Option<String>,
+    /// A new invitation for this member, to join again with a fresh key and all its data; ignored once redeemed
+    #[arg(long, env = "REJOIN", value_name = "INVITATION", hide_env_values = true)]
+    rejoin: Option<String>,
     /// A file with the gateway's `upstreams` and the staff's `sign_in`
     #[arg(long, env = "SETTINGS", value_name = "FILE")]
     settings: Option<PathBuf>,
@@ -50,7 +64,7 @@ pub async fn start(options: &Options) -> anyhow::Result<Running> {
     let file =
         file.map(|file| anyhow::Ok((file.accept(Policy::parse(&file.text))?, file.text))).transpose()?;
     let settings = options.settings.as_deref().map(Settings::read).transpose()?.unwrap_or_default();
-    let (service, listener) = Service::open(&options.server, coalition_migrations::MEMBER_AGENT).await?;
+    let (service, listener) = Service::open(&options.server, &PROGRAM).await?;
     let gateway = options.gateway.bind(&options.server, &service.trust, settings.upstreams)?;
     settings.sign_in.iter().try_for_each(|sign_in| service.trust.check(sign_in.url()))?;
 
@@ -62,21 +76,27 @@ pub async fn start(options: &Options) -> anyhow::Result<Running> {
     }
 
     let shared = Data::from(Arc::clone(&agent));
-    let mut running = Running::start(service, listener, move |routes| {
-        routes
-            .app_data(shared.clone())
-            // Routes are tried in order, and these are asked most.
-            .configure(decisions::routes)
-            .service(resource("/readyz").get(ready))
-            .configure(asking::routes)
-            .configure(edits::routes)
-            .configure(emergencies::routes)
-            .configure(gateway::routes)
-            .configure(grants::routes)
-            .configure(keys::routes)
-            .configure(lodging::routes)
-            .configure(oauth::routes)
-            .configure(policy::routes);
+    let mut running = Running::start(service, listener, move |api| {
+        api.share(shared.clone());
+        // Routes are tried in order, and decisions are asked for most.
+        for routes in [
+            decisions::routes,
+            gateway::routes,
+            asking::routes,
+            edits::routes,
+            emergencies::routes,
+            grants::routes,
+            keys::routes,
+            lodging::routes,
+            oauth::routes,
+            policy::routes,
+            mappings::routes,
+            sign_in::routes,
+            trying::routes,
+        ] {
+            routes(api);
+        }
+        api.get("/readyz", "Tell whether the agent is ready", ready).gives::<Value>();
     })?;
     if let Some(BoundGateway { listener, url, upstreams, shares }) = gateway {
         if agent.membership.is_none() {
@@ -103,7 +123,13 @@ async fn restore(
     sign_in: Option<SignIn>,
     gateway_url: Option<BaseUrl>,
 ) -> anyhow::Result<Arc<Agent>> {
+    if let Some(invitation) = &options.rejoin {
+        membership::rejoin(&service, invitation).await?;
+    }
     let membership = membership::stored_or_join(&service, options.join.as_deref()).await?;
+    if let Some(membership) = &membership {
+        service.member.get_or_init(|| membership.id.clone());
+    }
     membership::note_url(&service).await?;
     let mut transaction = service.database.write().await?;
     if !service.database.is_shared() {
@@ -124,6 +150,7 @@ async fn restore(
         sign_in,
         gateway_url,
         changed: Default::default(),
+        suggester: Default::default(),
         unsettled: Default::default(),
         announced: Default::default(),
     });

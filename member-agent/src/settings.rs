@@ -9,7 +9,7 @@ use coalition_service::cli::SourceFile;
 use crate::gateway::Upstream;
 use crate::sign_in::SignInSettings;
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(crate) struct Settings {
     pub(crate) upstreams: Vec<Upstream>,
     pub(crate) sign_in: Option<SignInSettings>,
@@ -27,7 +27,7 @@ impl Settings {
         let fields = Fields::of(&root, "the settings", &["version", "upstreams", "sign_in"], &mut report);
         fields.check_version(&mut report);
 
-        let sign_in = fields.get("sign_in").and_then(|node| SignInSettings::read(node, &mut report));
+        let sign_in = fields.get("sign_in").and_then(|node| SignInSettings::read(node, folder, &mut report));
         let mut upstreams = Vec::<Upstream>::new();
         for node in fields.get("upstreams").map_or(&[][..], Node::items) {
             let Some(upstream) = Upstream::read(node, folder, &mut report) else { continue };

@@ -3,9 +3,10 @@
 
 use std::sync::Arc;
 
-use coalition_engine::{Edit, SideName};
+use coalition_engine::{Edit, Organisation, SideName};
 use coalition_service::database::{Editing, Topic, Transaction};
 use coalition_service::{Kind, Result, clock};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::agent::{Agent, State};
@@ -32,7 +33,7 @@ pub(crate) struct Transition {
     turn: Editing,
 }
 
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Withdrawn {
     /// Sides of conflicts that outsiders held, and that no longer count against them.
     pub(crate) dropped_sides: Vec<SideName>,
@@ -40,6 +41,12 @@ pub(crate) struct Withdrawn {
     pub(crate) revoked: Vec<Revoked>,
     /// Staff who lose some of what they asked of other members.
     pub(crate) staff: Vec<String>,
+}
+
+impl Withdrawn {
+    pub(crate) fn is_nothing(&self) -> bool {
+        self.dropped_sides.is_empty() && self.revoked.is_empty() && self.staff.is_empty()
+    }
 }
 
 impl Transition {
@@ -54,19 +61,34 @@ impl Transition {
         let (before, after) = (self.from.snapshot.policy(), to.snapshot.policy());
         Ok(Withdrawn {
             dropped_sides: grants::carry_holdings_over(transaction, before, after, now).await?,
-            revoked: grants::recheck_all(transaction, membership, to, now).await?,
-            staff: asking::recheck_all(transaction, &to.snapshot, now).await?,
+            revoked: grants::recheck_all(transaction, membership, to, None, now).await?,
+            staff: asking::recheck_all(transaction, &to.snapshot, None, now).await?,
         })
     }
 
-    /// For a change that bears on this member's own staff alone.
+    /// For a change of these organisations' standings alone.
+    pub(crate) async fn withdraw_grants(
+        &self,
+        transaction: &mut Transaction,
+        to: &State,
+        of: &[Organisation],
+    ) -> Result<()> {
+        let membership = self.agent.membership()?;
+        let is_wide = of.len() > 1 || of.contains(&membership.organisation());
+        grants::recheck_all(transaction, membership, to, of.first().filter(|_| !is_wide), clock::now())
+            .await
+            .map(drop)
+    }
+
+    /// For a change that bears on one of this member's own staff alone.
     pub(crate) async fn withdraw_requests(
         &self,
         transaction: &mut Transaction,
         to: &State,
+        user: &str,
     ) -> Result<Withdrawn> {
         Ok(Withdrawn {
-            staff: asking::recheck_all(transaction, &to.snapshot, clock::now()).await?,
+            staff: asking::recheck_all(transaction, &to.snapshot, Some(user), clock::now()).await?,
             ..Withdrawn::default()
         })
     }

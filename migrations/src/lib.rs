@@ -42,6 +42,8 @@ pub const COALITION: &[Migration] = migrations![
     6 => "coalition/lodged_heads",
     7 => "service/changes",
     8 => "coalition/reservations_by_expiry",
+    9 => "service/sessions",
+    10 => "coalition/health_and_partner_grants",
 ];
 
 pub const MEMBER_AGENT: &[Migration] = migrations![
@@ -53,4 +55,5 @@ pub const MEMBER_AGENT: &[Migration] = migrations![
     6 => "member-agent/reservations",
     7 => "service/changes",
     8 => "member-agent/holdings_by_expiry",
+    9 => "service/sessions",
 ];

@@ -31,7 +31,8 @@ impl Postgres {
         if fs::metadata(&postgres.folder).unwrap().uid() == 0 {
             chown(&postgres.folder, Some(NOBODY), Some(NOBODY)).unwrap();
         }
-        let arguments = ["-D", "data", "-U", "postgres", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync"];
+        let arguments =
+            ["-D", "data", "-U", "postgres", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync"];
         Finished::of(postgres.command("initdb").args(arguments)).ok();
         postgres.resume();
         postgres
@@ -85,7 +86,8 @@ impl Drop for Postgres {
 /// Debian keeps the server's programs off the path.
 fn find(program: &str) -> PathBuf {
     let versions = fs::read_dir("/usr/lib/postgresql").into_iter().flatten().flatten();
-    let installed = versions.map(|version| version.path().join("bin")).filter(|it| it.join("initdb").exists());
+    let installed =
+        versions.map(|version| version.path().join("bin")).filter(|it| it.join("initdb").exists());
     installed.max().unwrap_or_default().join(program)
 }
 

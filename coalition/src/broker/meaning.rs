@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use coalition_engine::{Denial, Ontology, Organisation, Reason, Translation};
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::coalition::Published;
@@ -15,12 +16,12 @@ pub(super) struct Meaning {
 }
 
 /// The parts of a text for which nothing is asked of any provider.
-#[derive(Debug, Default, Serialize)]
+#[derive(Debug, Default, Serialize, JsonSchema)]
 pub(super) struct Unsettled {
     /// What they may mean, for the partner to choose from.
-    candidates: Vec<Found>,
+    pub(super) candidates: Vec<Found>,
     /// Those that nothing fits.
-    unmatched: Vec<String>,
+    pub(super) unmatched: Vec<String>,
 }
 
 impl Meaning {

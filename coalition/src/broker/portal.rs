@@ -6,9 +6,11 @@ use coalition_engine::{Applicant, MemberId, Organisation, Period, Request};
 use coalition_protocol::{AccessRequest, Answer, Answers, Envelope, Party, Routing, check_request, path};
 use coalition_service::audit::{self, Actor};
 use coalition_service::{Kind, Result, clock};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use super::grants;
 use super::meaning::{Meaning, Unsettled};
 use crate::coalition::{Coalition, Published};
 use crate::partners::Partner;
@@ -18,23 +20,23 @@ use crate::register::check_text;
 /// are only listed in the reply: they would cost providers time and disk for nothing.
 const MAX_UNKNOWN_KEPT: usize = 8;
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct PortalRequest {
-    concepts: Option<Vec<String>>,
-    text: Option<String>,
-    members: Option<Vec<MemberId>>,
-    ttl: Option<Period>,
+    pub(super) concepts: Option<Vec<String>>,
+    pub(super) text: Option<String>,
+    pub(super) members: Option<Vec<MemberId>>,
+    pub(super) ttl: Option<Period>,
     #[serde(default)]
-    dry_run: bool,
+    pub(super) dry_run: bool,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub(super) struct Reply {
     #[serde(flatten)]
-    answers: Answers,
+    pub(super) answers: Answers,
     #[serde(flatten)]
-    unsettled: Unsettled,
+    pub(super) unsettled: Unsettled,
 }
 
 pub(super) async fn ask(coalition: &Coalition, partner: &Partner, asked: PortalRequest) -> Result<Reply> {
@@ -65,13 +67,16 @@ pub(super) async fn ask(coalition: &Coalition, partner: &Partner, asked: PortalR
     };
     let message = Envelope::new(Party::Coalition, routing.audience(), body, clock::now());
 
-    let record = async |action: &str, detail: Value| {
+    let record = async |action: &str, detail: Value, answers: &[Answer]| {
         if asked.dry_run {
             return Ok(());
         }
         let (mut transaction, subject) =
             (coalition.service.database.write().await?, organisation.to_string());
         audit::record(&mut transaction, &Actor::new(&subject), action, &subject, detail).await?;
+        for answer in answers {
+            grants::record(&mut transaction, &partner.id, answer).await?;
+        }
         transaction.commit().await
     };
     // Recorded before it is sent, since the partner may hang up while a provider grants.
@@ -80,14 +85,14 @@ pub(super) async fn ask(coalition: &Coalition, partner: &Partner, asked: PortalR
         coalition.service.metrics.count_refusals(&refused);
     }
     let detail = json!({"message": message.id, "concepts": concepts, "providers": message.audience, "denied": refused});
-    record(if was_sent { "request.sent" } else { "request.refused" }, detail).await?;
+    record(if was_sent { "request.sent" } else { "request.refused" }, detail, &[]).await?;
 
     let deliveries = coalition.service.deliver(&routing.providers, path::REQUESTS, &message).await?;
     let answers = routing.answers(deliveries, &message, directory, clock::now());
     if was_sent {
         let asked_of = |answer: &&Answer| message.audience.contains(&Party::from(&answer.member));
         let answers: Vec<_> = answers.iter().filter(asked_of).map(Answer::without_token).collect();
-        record("request.answered", json!({"message": message.id, "answers": answers})).await?;
+        record("request.answered", json!({"message": message.id, "answers": answers}), &answers).await?;
     }
     denied.extend(unoffered);
     Ok(Reply { answers: Answers { concepts, answers, denied }, unsettled })

@@ -21,6 +21,7 @@ pub(super) async fn poll(coalition: &Coalition, signed: &Signed) -> Result<Optio
     coalition.service.limits.members.check(format_args!("{member} (polls)"))?;
     let mut transaction = coalition.service.database.write().await?;
     spent_ids::spend(&mut transaction, &message).await?;
+    super::store::note_poll(&mut transaction, &member, message.body.after).await?;
     transaction.commit().await?;
 
     let Poll { after, ontology } = message.body;

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use coalition_engine::{MemberId, PartnerId};
 use coalition_protocol::{Listing, Standing};
-use coalition_service::Result;
 use coalition_service::database::Connection;
+use coalition_service::{Result, clock};
 
 pub(super) async fn listings(connection: &mut Connection) -> Result<BTreeMap<MemberId, Listing>> {
     let select = sqlx::query_as("SELECT id, url, keys, offers, suspended, suspensions FROM members");
@@ -29,6 +29,13 @@ pub(super) async fn ever_suspended_partners(
     let entry =
         |(id, status, count): (String, String, i64)| Ok((id.parse()?, standing(status != "approved", count)));
     select.fetch_all(connection).await?.into_iter().map(entry).collect()
+}
+
+pub(super) async fn note_poll(connection: &mut Connection, member: &MemberId, has: u64) -> Result<()> {
+    let update = sqlx::query("UPDATE members SET seen_at = $2, has_directory = $3 WHERE id = $1")
+        .bind(member.as_str());
+    update.bind(clock::now().as_second()).bind(has.cast_signed()).execute(connection).await?;
+    Ok(())
 }
 
 fn standing(suspended: bool, suspensions: i64) -> Standing {

@@ -1,11 +1,12 @@
 //! Invitations, and redeeming them.
 
-use coalition_engine::{MemberId, Period};
+use coalition_engine::{MemberId, Period, Time};
 use coalition_protocol::{Envelope, Invitation, Join, Party, Receipt, Signed, digest};
 use coalition_service::audit::{self, Actor};
 use coalition_service::secrets::random_token;
 use coalition_service::{Kind, Result, clock, spent_ids};
 use jiff::Timestamp;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
@@ -15,17 +16,18 @@ use crate::{directory, lodging};
 
 const DEFAULT_TTL: Period = Period::from_seconds(7 * 24 * 60 * 60);
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct NewInvitation {
     pub(crate) member: MemberId,
     pub(crate) ttl: Option<Period>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Invited {
     pub(crate) invitation: String,
     pub(crate) member: MemberId,
+    #[schemars(with = "Time")]
     pub(crate) expires_at: Timestamp,
     /// The id is a member's, whose agent the one that joins will replace.
     pub(crate) replaces: bool,

@@ -1,23 +1,23 @@
 //! The routes for members and invitations.
 
-use actix_web::web::{Data, Json, Path, Query, ServiceConfig};
+use actix_web::web::{Data, Json, Path, Query};
 use actix_web::{HttpRequest, HttpResponse};
 use coalition_engine::MemberId;
 use coalition_protocol::{Page, path};
 use coalition_service::Result;
-use coalition_service::http::{Admin, Body, Paging, peer, resource, signed_response};
+use coalition_service::http::{Admin, Api, Body, Paging, peer, signed_response};
 
-use super::{Invited, Member, Status, joining};
+use super::{Invited, Member, NewInvitation, Status, joining};
 use crate::coalition::Coalition;
 
-pub(crate) fn routes(routes: &mut ServiceConfig) {
-    routes
-        .service(resource("/api/v1/invitations").post(invite))
-        .service(resource("/api/v1/members").get(list))
-        .service(resource("/api/v1/members/{id}/suspend").post(suspend))
-        .service(resource("/api/v1/members/{id}/resume").post(resume))
-        .service(resource(path::JOIN).post(join))
-        .service(resource(path::PUBLICATIONS).post(publish));
+pub(crate) fn routes(api: &mut Api) {
+    super::pages::routes(api);
+    api.post("/api/v1/invitations", "Invite a member", invite).takes::<NewInvitation>();
+    api.get("/api/v1/members", "List the members", list);
+    api.post("/api/v1/members/{id}/suspend", "Suspend a member, which ends its grants", suspend);
+    api.post("/api/v1/members/{id}/resume", "End a member's suspension", resume);
+    api.post(path::JOIN, "Redeem an invitation", join).is_signed();
+    api.post(path::PUBLICATIONS, "Publish a member's address, keys and offers", publish).is_signed();
 }
 
 async fn invite(Admin(actor): Admin, coalition: Data<Coalition>, body: Body) -> Result<Json<Invited>> {
@@ -25,7 +25,7 @@ async fn invite(Admin(actor): Admin, coalition: Data<Coalition>, body: Body) -> 
 }
 
 async fn list(_: Admin, coalition: Data<Coalition>, paging: Query<Paging>) -> Result<Json<Page<Member>>> {
-    paging.slice(coalition.published().directory.members.iter().map(Member::of)).map(Json)
+    paging.slice(super::all(&coalition).await?).map(Json)
 }
 
 async fn suspend(

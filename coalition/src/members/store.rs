@@ -1,5 +1,7 @@
 //! The SQL for members and invitations.
 
+use std::collections::HashMap;
+
 use coalition_engine::MemberId;
 use coalition_protocol::{Invitation, Join, PublicKey, Publication, digest};
 use coalition_service::database::Connection;
@@ -7,6 +9,7 @@ use coalition_service::{Result, clock};
 use jiff::Timestamp;
 
 use super::Status;
+use super::health::Contact;
 
 pub(super) struct StoredInvitation {
     pub(super) member: MemberId,
@@ -78,6 +81,14 @@ pub(super) async fn publish(
             .bind(publication.url.to_string())
             .bind(serde_json::to_string(&publication.offers)?);
     Ok(update.execute(connection).await?.rows_affected() > 0)
+}
+
+pub(super) async fn contacts(connection: &mut Connection) -> Result<HashMap<MemberId, Contact>> {
+    let select = sqlx::query_as("SELECT id, seen_at, has_directory FROM members WHERE seen_at IS NOT NULL");
+    let contact = |(id, at, has): (String, i64, i64)| {
+        Ok((id.parse()?, Contact { at: clock::from_second(at), has: has.cast_unsigned() }))
+    };
+    select.fetch_all(connection).await?.into_iter().map(contact).collect()
 }
 
 pub(super) async fn set_keys(connection: &mut Connection, id: &MemberId, keys: &[PublicKey]) -> Result<()> {

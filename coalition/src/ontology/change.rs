@@ -1,7 +1,9 @@
 //! The ways to change the ontology.
 
 use coalition_engine::{Checked, Ontology, Problems};
-use coalition_service::{Failure, Kind, Result};
+use coalition_service::Result;
+
+use crate::vocabulary::Vocabulary;
 
 pub(super) enum Change {
     Replace { text: String },
@@ -12,8 +14,9 @@ pub(super) enum Change {
 }
 
 impl Change {
-    pub(super) fn apply_to(self, current: &Ontology) -> Result<Checked<Ontology>> {
-        let existing = |concept: &str| current.canonical(concept).ok_or_else(|| missing(concept));
+    pub(super) fn apply_to(self, vocabulary: &Vocabulary) -> Result<Checked<Ontology>> {
+        let current = &vocabulary.ontology;
+        let existing = |concept: &str| vocabulary.concept(concept).map(|(name, _)| name);
         Ok(match self {
             Self::Replace { text } => Ontology::parse(&text)?.keeping_names_of(current)?,
             Self::RollBack { to } => {
@@ -30,8 +33,4 @@ impl Change {
         let Self::Delete { concept } = self else { return None };
         Some(format!("`{concept}` is still used by {}", current.users_of(concept)?))
     }
-}
-
-pub(super) fn missing(concept: &str) -> Failure {
-    Kind::NotFound.because(format!("the ontology has no concept `{concept}`"))
 }

@@ -1,9 +1,10 @@
 //! The syntaxes that the ontology can be had in.
 
 use coalition_engine::Ontology;
+use schemars::JsonSchema;
 use serde::Deserialize;
 
-#[derive(Clone, Copy, Debug, Default, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, clap::ValueEnum, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Syntax {
     #[default]

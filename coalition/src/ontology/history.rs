@@ -7,12 +7,13 @@ use coalition_protocol::Page;
 use coalition_service::documents::Version;
 use coalition_service::http::Paging;
 use coalition_service::{Kind, Result, Service};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::vocabulary::HISTORY;
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Comparison {
     pub(crate) from: i64,
     pub(crate) to: i64,
@@ -23,7 +24,7 @@ pub(crate) struct Comparison {
 }
 
 /// Null in the version that does not have the concept.
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Definitions {
     pub(crate) concept: String,
     pub(crate) before: Value,

@@ -2,45 +2,62 @@
 
 use std::sync::Arc;
 
-use actix_web::web::{Data, Json, Path, Query, ServiceConfig};
+use actix_web::web::{Data, Json, Path, Query};
 use actix_web::{HttpRequest, HttpResponse};
+use coalition_engine::{Concept, Ontology};
 use coalition_protocol::Page;
 use coalition_service::Result;
 use coalition_service::documents::Version;
-use coalition_service::http::{Admin, Body, Edit, Paging, bearer, etag, peer, resource};
+use coalition_service::http::{Admin, Api, Body, Edit, Operation, Paging, bearer, etag, peer};
 use coalition_service::tokens::Scope;
+use schemars::JsonSchema;
 use serde::Deserialize;
 use tokio::task::spawn_blocking;
 
-use super::change::{Change, missing};
+use super::Edited;
+use super::change::Change;
 use super::export::Syntax;
 use super::history::{self, Comparison};
 use crate::coalition::Coalition;
 
-pub(crate) fn routes(routes: &mut ServiceConfig) {
-    routes
-        .service(resource("/api/v1/ontology").get(whole).put(replace))
-        .service(resource("/api/v1/ontology/versions").get(versions))
-        .service(resource("/api/v1/ontology/versions/{version}").get(version))
-        .service(resource("/api/v1/ontology/versions/{version}/diff").get(diff))
-        .service(resource("/api/v1/ontology/versions/{version}/rollback").post(roll_back))
-        .service(resource("/api/v1/concepts/{name}").get(concept).put(define).delete(delete))
-        .service(resource("/api/v1/concepts/{name}/rename").post(rename));
+pub(crate) fn routes(api: &mut Api) {
+    super::pages::routes(api);
+    let (at, one) = (|rest| format!("/api/v1/ontology{rest}"), "/api/v1/concepts/{name}");
+    in_any_syntax(api.get(&at(""), "Give the ontology", whole));
+    let replacing = api.put(&at(""), "Replace the ontology, from YAML, JSON or RDF", replace);
+    replacing.takes_document::<Ontology>().takes_as::<String>("text/turtle").gives::<Edited>();
+    api.get(&at("/versions"), "List the ontology's versions", versions);
+    in_any_syntax(api.get(&at("/versions/{version}"), "Give one version of the ontology", version));
+    api.get(&at("/versions/{version}/diff"), "Say what a version changed", diff);
+    api.post(&at("/versions/{version}/rollback"), "Go back to a version", roll_back).gives::<Edited>();
+    api.get(one, "Give a concept's definition", concept).gives::<Concept>();
+    api.put(one, "Add or replace a concept", define).takes_document::<Concept>().gives::<Edited>();
+    api.delete(one, "Delete a concept", delete).gives::<Edited>();
+    api.post("/api/v1/concepts/{name}/rename", "Rename a concept", rename)
+        .takes::<NewName>()
+        .gives::<Edited>();
 }
 
-#[derive(Deserialize)]
+fn in_any_syntax(operation: &mut Operation) {
+    operation
+        .gives::<Ontology>()
+        .gives_as::<Ontology>(Syntax::Yaml.media_type())
+        .gives_as::<String>(Syntax::Turtle.media_type());
+}
+
+#[derive(Deserialize, JsonSchema)]
 struct Export {
     #[serde(default)]
     format: Syntax,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct Since {
     from: Option<i64>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct NewName {
     name: String,
@@ -104,7 +121,7 @@ async fn concept(
 ) -> Result<HttpResponse> {
     check_reader(&coalition, &request)?;
     let vocabulary = &coalition.published().vocabulary;
-    let (_, concept) = vocabulary.ontology.concept(&name).ok_or_else(|| missing(&name))?;
+    let (_, concept) = vocabulary.concept(&name)?;
     Ok(HttpResponse::Ok().insert_header(etag(vocabulary.version)).json(concept))
 }
 

@@ -1,23 +1,24 @@
 //! The routes for partners.
 
-use actix_web::web::{Data, Json, Path, Query, ServiceConfig};
+use actix_web::web::{Data, Json, Path, Query};
 use actix_web::{HttpRequest, HttpResponse};
 use coalition_engine::PartnerId;
 use coalition_protocol::Page;
 use coalition_service::Result;
-use coalition_service::http::{Admin, Body, Paging, peer, resource};
+use coalition_service::http::{Admin, Api, Body, Paging, peer};
 
-use super::{Change, Enrolled, Partner, store};
+use super::{Change, Enrolled, NewPartner, Partner};
 use crate::coalition::Coalition;
 
-pub(crate) fn routes(routes: &mut ServiceConfig) {
-    routes
-        .service(resource("/api/v1/signups").post(sign_up))
-        .service(resource("/api/v1/partners").get(list).post(add))
-        .service(resource("/api/v1/partners/{id}").delete(reject))
-        .service(resource("/api/v1/partners/{id}/approve").post(approve))
-        .service(resource("/api/v1/partners/{id}/resume").post(resume))
-        .service(resource("/api/v1/partners/{id}/suspend").post(suspend));
+pub(crate) fn routes(api: &mut Api) {
+    super::pages::routes(api);
+    api.post("/api/v1/signups", "Sign up as a partner, and await approval", sign_up).takes::<NewPartner>();
+    api.get("/api/v1/partners", "List the partners", list);
+    api.post("/api/v1/partners", "Add an approved partner", add).takes::<NewPartner>();
+    api.delete("/api/v1/partners/{id}", "Reject a sign-up", reject);
+    api.post("/api/v1/partners/{id}/approve", "Approve a sign-up", approve);
+    api.post("/api/v1/partners/{id}/resume", "End a partner's suspension", resume);
+    api.post("/api/v1/partners/{id}/suspend", "Suspend a partner, which ends its grants", suspend);
 }
 
 async fn sign_up(request: HttpRequest, coalition: Data<Coalition>, body: Body) -> Result<Json<Enrolled>> {
@@ -30,10 +31,7 @@ async fn add(Admin(actor): Admin, coalition: Data<Coalition>, body: Body) -> Res
 }
 
 async fn list(_: Admin, coalition: Data<Coalition>, paging: Query<Paging>) -> Result<Json<Page<Partner>>> {
-    let after: String = paging.cursor()?.unwrap_or_default();
-    let partners =
-        store::after(&mut *coalition.service.database.read().await?, &after, paging.rows_to_fetch()).await?;
-    Ok(Json(paging.page(partners, |partner| partner.id.to_string())))
+    super::list(&mut *coalition.service.database.read().await?, &paging).await.map(Json)
 }
 
 async fn approve(

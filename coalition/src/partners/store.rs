@@ -48,6 +48,14 @@ pub(super) async fn after(connection: &mut Connection, id: &str, limit: i64) -> 
     select.bind(id).bind(limit).fetch_all(connection).await?.into_iter().map(partner).collect()
 }
 
+/// The oldest first.
+pub(super) async fn pending(connection: &mut Connection) -> Result<Vec<Partner>> {
+    let select = sqlx::query_as(
+        "SELECT id, name, status, created_at FROM partners WHERE status = 'pending' ORDER BY created_at, id",
+    );
+    select.fetch_all(connection).await?.into_iter().map(partner).collect()
+}
+
 pub(super) async fn count_pending(connection: &mut Connection) -> Result<i64> {
     Ok(sqlx::query_scalar("SELECT COUNT(*) FROM partners WHERE status = 'pending'")
         .fetch_one(connection)

@@ -1,22 +1,26 @@
 //! The routes for the register and the search. A token is optional, and widens what is shown.
 
 use actix_web::HttpRequest;
-use actix_web::web::{Data, Json, Query, ServiceConfig};
+use actix_web::web::{Data, Json, Query};
 use coalition_protocol::Page;
 use coalition_service::Result;
-use coalition_service::http::{Paging, bearer, peer, resource};
+use coalition_service::http::{Api, Paging, bearer, peer};
 use coalition_service::tokens::Scope;
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::{Entry, Found, Viewer};
 use crate::coalition::Coalition;
 use crate::partners;
 
-pub(crate) fn routes(routes: &mut ServiceConfig) {
-    routes.service(resource("/api/v1/register").get(list)).service(resource("/api/v1/search").get(search));
+pub(crate) fn routes(api: &mut Api) {
+    super::pages::routes(api);
+    let token = "a partner's or an admin's token";
+    api.get("/api/v1/register", "List who offers each concept", list).welcomes(token);
+    api.get("/api/v1/search", "Find the concepts that fit a text", search).welcomes(token);
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 struct Search {
     q: String,
 }

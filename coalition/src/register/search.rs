@@ -1,19 +1,18 @@
 //! The concepts that fit a text, each with the members that offer it.
 
-use std::collections::BTreeSet;
-
 use coalition_engine::{Hit, MemberId};
 use coalition_protocol::Page;
 use coalition_service::http::Paging;
 use coalition_service::{Kind, Result};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Viewer, offers};
+use super::{Viewer, offers, providers};
 use crate::coalition::Published;
 
 const MAX_TEXT_CHARS: usize = 1_000;
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Found {
     pub(crate) concept: String,
     pub(crate) score: f64,
@@ -22,7 +21,7 @@ pub(crate) struct Found {
     /// Whether a request with the same text would ask for the concept, or for one equivalent to it.
     pub(crate) confident: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
-    description: Option<String>,
+    pub(crate) description: Option<String>,
     /// Those that a request for the concept would go to, so also those that offer one below it.
     pub(crate) members: Vec<MemberId>,
 }
@@ -30,19 +29,15 @@ pub(crate) struct Found {
 impl Found {
     pub(crate) fn all(published: &Published, viewer: &Viewer, hits: &[Hit<'_>]) -> Vec<Self> {
         let (ontology, offers) = (&published.vocabulary.ontology, offers(published, viewer));
-        let found = |hit: &Hit<'_>| {
-            let members: BTreeSet<_> =
-                ontology.at_or_below(hit.concept).filter_map(|it| offers.get(it)).flatten().collect();
-            Self {
-                concept: hit.concept.to_owned(),
-                score: hit.score,
-                matched: hit.matched.iter().map(|&word| word.to_owned()).collect(),
-                confident: hit.confident,
-                description: ontology
-                    .concept(hit.concept)
-                    .and_then(|(_, concept)| concept.wording.description().map(str::to_owned)),
-                members: members.into_iter().map(|&member| member.clone()).collect(),
-            }
+        let found = |hit: &Hit<'_>| Self {
+            concept: hit.concept.to_owned(),
+            score: hit.score,
+            matched: hit.matched.iter().map(|&word| word.to_owned()).collect(),
+            confident: hit.confident,
+            description: ontology
+                .concept(hit.concept)
+                .and_then(|(_, concept)| concept.wording.description().map(str::to_owned)),
+            members: providers(published, &offers, hit.concept).into_iter().cloned().collect(),
         };
         hits.iter().map(found).collect()
     }

@@ -1,25 +1,29 @@
 //! The routes for walls.
 
 use actix_web::HttpResponse;
-use actix_web::web::{Data, Json, Path, Query, ServiceConfig};
+use actix_web::web::{Data, Json, Path, Query};
 use coalition_engine::Wall;
 use coalition_protocol::{Page, path};
 use coalition_service::Result;
-use coalition_service::http::{Admin, Body, Paging, resource, signed_response};
+use coalition_service::http::{Admin, Api, Body, Paging, signed_response};
 
 use super::{NamedWall, missing, reserving};
 use crate::coalition::Coalition;
 
-pub(crate) fn routes(routes: &mut ServiceConfig) {
-    routes
-        .service(resource("/api/v1/walls").get(list))
-        .service(resource("/api/v1/walls/{name}").get(show).put(put).delete(delete))
-        .service(resource(path::RESERVATIONS).post(reserve))
-        .service(resource(path::RELEASES).post(release));
+const WALL: &str = "/api/v1/walls/{name}";
+
+pub(crate) fn routes(api: &mut Api) {
+    super::pages::routes(api);
+    api.get("/api/v1/walls", "List the walls", list);
+    api.get(WALL, "Show a wall", show);
+    api.put(WALL, "Put a wall up, or change it", put).takes::<Wall>();
+    api.delete(WALL, "Take a wall down", delete);
+    api.post(path::RESERVATIONS, "Reserve sides of walls for an applicant", reserve).is_signed();
+    api.post(path::RELEASES, "Give back what was reserved and not granted", release).is_signed();
 }
 
 /// Changing a wall has no dry run, and one that was asked for must not go through as a real change.
-#[derive(serde::Deserialize)]
+#[derive(serde::Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct NoTerms {}
 

@@ -11,6 +11,7 @@ use coalition_protocol::{
 use coalition_service::audit::{self, Actor};
 use coalition_service::secrets::keyed_hash;
 use coalition_service::{Kind, Result, clock};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
@@ -19,7 +20,7 @@ use crate::agent::{Agent, State};
 
 const MAX_RELAYED_BYTES: usize = 64 << 20;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Via {
     Direct,

@@ -16,15 +16,16 @@ use serde_json::json;
 use super::store::{self, Ask};
 use crate::agent::Agent;
 
-/// Narrows each open request to what its user may still ask, and returns the users who lose any.
+/// Narrows each open request, or `only` one user's, to what its user may still ask, and returns the users who lose any.
 pub(crate) async fn recheck_all(
     transaction: &mut Transaction,
     snapshot: &Snapshot,
+    only: Option<&str>,
     now: Timestamp,
 ) -> Result<Vec<String>> {
     store::prune(transaction, now).await?;
     let mut users = BTreeSet::new();
-    let mut batch = store::after(transaction, None).await?;
+    let mut batch = store::after(transaction, None, only).await?;
     while !batch.is_empty() {
         for ask in &mut batch {
             // A grant cannot be shortened, so what the user would lose before it ends is taken back now.
@@ -43,7 +44,7 @@ pub(crate) async fn recheck_all(
                 users.insert(ask.staff.user.clone());
             }
         }
-        batch = store::after(transaction, batch.last()).await?;
+        batch = store::after(transaction, batch.last(), only).await?;
     }
     Ok(users.into_iter().collect())
 }

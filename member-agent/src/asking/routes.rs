@@ -1,22 +1,26 @@
 //! The route by which staff ask for access.
 
 use actix_web::HttpRequest;
-use actix_web::web::{Data, Json, ServiceConfig};
+use actix_web::web::{Data, Json};
 use coalition_engine::{MemberId, Period, StaffMember};
 use coalition_protocol::Answers;
 use coalition_service::Result;
-use coalition_service::http::{Body, bearer, resource};
+use coalition_service::http::{Api, Body, bearer};
 use coalition_service::tokens::Scope;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::request::{self, Via, Wish};
 use crate::agent::Agent;
 
-pub(crate) fn routes(routes: &mut ServiceConfig) {
-    routes.service(resource("/api/v1/requests").post(ask));
+pub(crate) fn routes(api: &mut Api) {
+    super::pages::routes(api);
+    api.post("/api/v1/requests", "Ask other members for access, for a user", ask)
+        .needs_scope(Scope::Ask)
+        .takes::<StaffRequest>();
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct StaffRequest {
     pub(crate) user: String,

@@ -71,14 +71,20 @@ pub(super) async fn prune(connection: &mut Connection, now: Timestamp) -> Result
 }
 
 /// The next batch after `last`, or the first.
-pub(super) async fn after(connection: &mut Connection, last: Option<&Ask>) -> Result<Vec<Ask>> {
+pub(super) async fn after(
+    connection: &mut Connection,
+    last: Option<&Ask>,
+    user: Option<&str>,
+) -> Result<Vec<Ask>> {
     let (message, provider) =
         last.map(|ask| (ask.message.to_string(), ask.provider.as_str())).unwrap_or_default();
     let select = sqlx::query_as(
         "SELECT message_id, provider, staff, entitlement, expires_at FROM asks
-         WHERE (message_id, provider) > ($1, $2) ORDER BY message_id, provider LIMIT 500",
+         WHERE (message_id, provider) > ($1, $2) AND REPLACE(staff, $3, '') <> staff
+         ORDER BY message_id, provider LIMIT 500",
     );
-    select.bind(message).bind(provider).fetch_all(connection).await?.into_iter().map(ask).collect()
+    let mark = format!(r#""user":{}"#, user.map(serde_json::to_string).transpose()?.unwrap_or_default());
+    select.bind(message).bind(provider).bind(mark).fetch_all(connection).await?.into_iter().map(ask).collect()
 }
 
 pub(super) async fn narrow(connection: &mut Connection, ask: &Ask) -> Result<()> {

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use coalition_engine::{Decider, Explanation, Question};
 use coalition_service::Failure;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::holders::Holders;
@@ -17,7 +18,7 @@ pub(super) struct Judge<'a> {
     pub(super) explains: bool,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 pub(super) struct Decision {
     pub(super) decision: bool,
     /// Clients compare replies strictly, so it is there only on request.
@@ -25,7 +26,7 @@ pub(super) struct Decision {
     context: Option<Context>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 enum Context {
     Error {

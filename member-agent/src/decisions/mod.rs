@@ -13,3 +13,4 @@ mod serving;
 pub(crate) use holders::Holders;
 pub(crate) use request::{Endpoint, Request};
 pub(crate) use routes::routes;
+pub(crate) use serving::serve;

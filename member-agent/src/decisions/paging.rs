@@ -5,6 +5,7 @@ use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use coalition_engine::{Described, Question, Sought};
 use coalition_protocol::digest;
 use coalition_service::{Kind, Result};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
@@ -12,7 +13,7 @@ use serde_json::{Value, json};
 const MAX_LIMIT: usize = 10_000;
 
 /// A request's `page`.
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 pub(super) struct Wanted {
     /// Drafts of the specification used the response's name for it.
     #[serde(alias = "next_token")]
@@ -21,7 +22,7 @@ pub(super) struct Wanted {
 }
 
 /// A response's `page`.
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 pub(super) struct NextPage {
     /// Empty after the last page.
     next_token: String,

@@ -6,12 +6,13 @@ use std::marker::PhantomData;
 
 use coalition_engine::{Action, Described, Entity, Properties, Question, Sought};
 use coalition_service::{Kind, Result};
+use schemars::JsonSchema;
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{IgnoredAny, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
 /// Any part may be absent: a batch has defaults, and a search leaves one open.
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 pub(super) struct Parts<'a> {
     #[serde(borrow)]
     subject: Option<Object<EntityPart<'a>>>,
@@ -21,10 +22,12 @@ pub(super) struct Parts<'a> {
     resource: Option<Object<EntityPart<'a>>>,
     context: Option<Properties>,
     options: Option<Object<Options>>,
+    /// For a batch: questions like this one, whose parts default to this one's.
+    #[schemars(with = "Option<Vec<Properties>>")]
     evaluations: Option<IgnoredAny>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 struct EntityPart<'a> {
     #[serde(borrow, rename = "type")]
     kind: Option<Text<'a>>,
@@ -33,24 +36,26 @@ struct EntityPart<'a> {
     properties: Option<Properties>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 struct ActionPart<'a> {
     #[serde(borrow)]
     name: Option<Text<'a>>,
     properties: Option<Properties>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 struct Options {
     explain: Option<bool>,
 }
 
 /// Copied only if it has escapes. Inside an `Option`, serde would always copy a bare `Cow`.
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(transparent)]
 struct Text<'a>(#[serde(borrow)] Cow<'a, str>);
 
 /// A struct that must be written as an object. serde would also fill its fields from an array.
+#[derive(JsonSchema)]
+#[schemars(transparent)]
 pub(super) struct Object<T>(pub(super) T);
 
 /// What stands for the parts that a request leaves out.

@@ -2,6 +2,7 @@
 
 use coalition_engine::{Decider, Question, Sought};
 use coalition_service::Result;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::batch::Batch;
@@ -30,9 +31,9 @@ enum Form<'a> {
     Search(Search),
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(untagged)]
-enum Response<'a> {
+pub(super) enum Response<'a> {
     Single(Decision),
     Batch { evaluations: Vec<Decision> },
     Search(Results<'a>),

@@ -5,16 +5,18 @@ use std::fmt;
 use actix_web::body::BoxBody;
 use actix_web::http::StatusCode;
 use actix_web::http::header::{CONTENT_TYPE, HeaderName, HeaderValue};
-use actix_web::web::{Data, Json, Query, ServiceConfig};
+use actix_web::web::{Data, Json, Query};
 use actix_web::{HttpRequest, HttpResponse, ResponseError};
 use coalition_engine::Sought;
-use coalition_service::http::{Body, bearer, resource};
+use coalition_service::http::{Api, Body, bearer};
 use coalition_service::tokens::Scope;
 use coalition_service::{Failure, Kind, Result};
+use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::request::Endpoint;
+use super::parts::Parts;
+use super::request::{Endpoint, Response};
 use super::serving::serve;
 use crate::agent::Agent;
 
@@ -30,12 +32,23 @@ const ENDPOINTS: [(Endpoint, &str, &str); 5] = [
     (Endpoint::Search(Sought::Action), "/access/v1/search/action", "search_action_endpoint"),
 ];
 
-pub(crate) fn routes(routes: &mut ServiceConfig) {
+pub(crate) fn routes(api: &mut Api) {
     for (endpoint, path, _) in ENDPOINTS {
-        routes
-            .service(resource(path).post(move |agent, request, body| handle(endpoint, agent, request, body)));
+        let summary = match endpoint {
+            Endpoint::Evaluation => "Decide whether a subject may do an action on a resource (AuthZEN)",
+            Endpoint::Evaluations => "Decide several questions (AuthZEN)",
+            Endpoint::Search(_) => "Find what would be permitted (AuthZEN)",
+        };
+        let operation =
+            api.post(path, summary, move |agent, request, body| handle(endpoint, agent, request, body));
+        operation
+            .needs_scope(Scope::Decide)
+            .asks::<Terms>()
+            .takes::<Parts<'static>>()
+            .gives::<Response<'static>>()
+            .fails_as::<String>("text/plain");
     }
-    routes.service(resource("/.well-known/authzen-configuration").get(metadata));
+    api.get("/.well-known/authzen-configuration", "Describe the decision API", metadata);
 }
 
 async fn metadata(agent: Data<Agent>) -> Json<Value> {
@@ -71,12 +84,13 @@ fn check_content_type(request: &HttpRequest) -> Result<()> {
     Err(Kind::BadRequest.because(format_args!("send the request with `Content-Type: {JSON}`")))
 }
 
+#[derive(Deserialize, JsonSchema)]
+struct Terms {
+    #[serde(default)]
+    explain: bool,
+}
+
 fn asks_for_explanation(request: &HttpRequest) -> Result<bool> {
-    #[derive(Deserialize)]
-    struct Terms {
-        #[serde(default)]
-        explain: bool,
-    }
     let terms = Query::<Terms>::from_query(request.query_string());
     Ok(terms.map_err(|_| Kind::BadRequest.because("`explain` must be `true` or `false`"))?.explain)
 }

@@ -2,6 +2,7 @@
 
 use coalition_engine::{Found, Question, Sought};
 use coalition_service::Result;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::judge::Judge;
@@ -18,7 +19,7 @@ pub(super) struct Search {
     page: Option<Wanted>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 pub(super) struct Results<'a> {
     /// Absent only if paging was neither asked for nor needed.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -26,7 +27,7 @@ pub(super) struct Results<'a> {
     results: Vec<Item<'a>>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(untagged)]
 enum Item<'a> {
     Entity {

@@ -13,7 +13,7 @@ use crate::agent::Agent;
 const MAX_LIGHT_BYTES: usize = 16 << 10;
 
 /// The response's body.
-pub(super) async fn serve(
+pub(crate) async fn serve(
     agent: &Arc<Agent>,
     endpoint: Endpoint,
     body: Vec<u8>,

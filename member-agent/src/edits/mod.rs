@@ -8,6 +8,7 @@ use std::sync::Arc;
 use coalition_engine::{Checked, Edit, Entry, Impact, Problems, Snapshot};
 use coalition_service::{Kind, Result, audit, http};
 pub(crate) use routes::routes;
+use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::json;
 use tokio::task::spawn_blocking;
@@ -16,7 +17,7 @@ use crate::agent::{Agent, State};
 use crate::policy;
 use crate::transition::{Change, Transition, Withdrawn};
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 struct Edited {
     dry_run: bool,
     /// How many entries were set or removed. A fact that was there already does not count.
@@ -67,7 +68,7 @@ async fn apply(agent: &Arc<Agent>, terms: &http::Edit, mut edits: Vec<Edit>) -> 
     }
     // Only a user's roles bear on what has been asked, and only a rule on what has been granted.
     let withdrawn = match edits.first().map(|edit| &edit.entry) {
-        Some(Entry::User(_)) => transition.withdraw_requests(&mut transaction, &next).await?,
+        Some(Entry::User(user)) => transition.withdraw_requests(&mut transaction, &next, user).await?,
         Some(Entry::Rule(_)) => transition.withdraw(&mut transaction, &next).await?,
         _ => Withdrawn::default(),
     };

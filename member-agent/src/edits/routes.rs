@@ -2,29 +2,32 @@
 
 use std::collections::HashSet;
 
-use actix_web::web::{Data, Json, Path, Query, ServiceConfig};
+use actix_web::web::{Data, Json, Path, Query};
 use coalition_engine::{Edit, Entity, Entry, Fact};
 use coalition_protocol::Page;
-use coalition_service::http::{self, Admin, Body, Paging, resource};
+use coalition_service::http::{self, Admin, Api, Body, Paging};
 use coalition_service::{Kind, Result};
+use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
 
 use super::{Edited, apply, missing, store};
 use crate::agent::Agent;
 
-pub(crate) fn routes(routes: &mut ServiceConfig) {
-    routes
-        .service(resource("/api/v1/users/{id}").get(show::<User>).put(set::<User>).delete(remove::<User>))
-        .service(
-            resource("/api/v1/resources/{type}/{id}")
-                .get(show::<Resource>)
-                .put(set::<Resource>)
-                .delete(remove::<Resource>),
-        )
-        .service(resource("/api/v1/rules/{name}").put(set::<Rule>).delete(remove::<Rule>))
-        .service(resource("/api/v1/facts").get(facts).post(change_facts))
-        .service(resource("/api/v1/policy/edits").get(list));
+pub(crate) fn routes(api: &mut Api) {
+    let (user, resource, rule) =
+        ("/api/v1/users/{id}", "/api/v1/resources/{type}/{id}", "/api/v1/rules/{name}");
+    api.get(user, "Show a user", show::<User>);
+    api.put(user, "Set a user", set::<User>).takes_document::<Value>();
+    api.delete(user, "Remove a user", remove::<User>);
+    api.get(resource, "Show a resource", show::<Resource>);
+    api.put(resource, "Set a resource", set::<Resource>).takes_document::<Value>();
+    api.delete(resource, "Remove a resource", remove::<Resource>);
+    api.put(rule, "Set a rule", set::<Rule>).takes_document::<Value>();
+    api.delete(rule, "Remove a rule", remove::<Rule>);
+    api.get("/api/v1/facts", "List the stated facts about an entity", facts);
+    api.post("/api/v1/facts", "Add and remove facts", change_facts).takes::<FactChanges>();
+    api.get("/api/v1/policy/edits", "List the entries that were changed one at a time", list);
 }
 
 #[derive(Deserialize)]
@@ -77,7 +80,7 @@ async fn remove<E: Into<Entry>>(
     apply(&agent, &terms, vec![Edit { entry: path.into_inner().into(), definition: None }]).await.map(Json)
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 struct About {
     about: String,
 }
@@ -93,7 +96,7 @@ async fn facts(
     paging.slice(agent.state().snapshot.policy().facts_about(entity)).map(Json)
 }
 
-#[derive(Default, Deserialize)]
+#[derive(Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 struct FactChanges {
     add: HashSet<Fact>,

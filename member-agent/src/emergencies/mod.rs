@@ -10,6 +10,7 @@ use coalition_service::audit::{self, Actor};
 use coalition_service::database::Connection;
 use coalition_service::{Kind, Result, clock};
 pub(crate) use routes::routes;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use uuid::Uuid;
@@ -21,7 +22,7 @@ use crate::transition::{Change, Transition};
 const LONGEST: Period = Period::from_seconds(30 * 24 * 60 * 60);
 const MAX_REASON_CHARS: usize = 1_000;
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Declaration {
     pub(crate) role: String,
@@ -30,7 +31,7 @@ pub(crate) struct Declaration {
     pub(crate) reason: String,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Declared {
     pub(crate) id: Uuid,
     #[serde(flatten)]

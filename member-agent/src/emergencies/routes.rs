@@ -1,17 +1,17 @@
 //! The routes for emergencies.
 
-use actix_web::web::{Data, Json, Path, Query, ServiceConfig};
+use actix_web::web::{Data, Json, Path, Query};
 use coalition_protocol::Page;
 use coalition_service::Result;
-use coalition_service::http::{Admin, Body, Paging, resource};
+use coalition_service::http::{Admin, Api, Body, Paging};
 
-use super::{Declared, store};
+use super::{Declaration, Declared, store};
 use crate::agent::Agent;
 
-pub(crate) fn routes(routes: &mut ServiceConfig) {
-    routes
-        .service(resource("/api/v1/emergencies").get(list).post(declare))
-        .service(resource("/api/v1/emergencies/{id}").delete(end));
+pub(crate) fn routes(api: &mut Api) {
+    api.get("/api/v1/emergencies", "List the emergencies", list);
+    api.post("/api/v1/emergencies", "Turn a role on outside its schedule", declare).takes::<Declaration>();
+    api.delete("/api/v1/emergencies/{id}", "End an emergency", end);
 }
 
 async fn list(_: Admin, agent: Data<Agent>, paging: Query<Paging>) -> Result<Json<Page<Declared>>> {

@@ -3,8 +3,9 @@
 //! Each route reads one proxy's convention and no other, since a proxy passes on whatever headers
 //! of the other conventions its client sent.
 
-use actix_web::web::{self, Data, ServiceConfig};
+use actix_web::web::Data;
 use actix_web::{HttpRequest, HttpResponse};
+use coalition_service::http::{Api, Operation};
 use coalition_service::{Kind, Result};
 
 use super::admission::Holder;
@@ -13,11 +14,18 @@ use crate::agent::Agent;
 
 const ENVOY_PREFIX: &str = "/forward-auth/envoy";
 
-pub(crate) fn routes(routes: &mut ServiceConfig) {
-    routes
-        .service(web::resource("/forward-auth/nginx").to(nginx))
-        .service(web::resource("/forward-auth/traefik").to(traefik))
-        .service(web::scope(ENVOY_PREFIX).default_service(web::to(envoy)));
+pub(crate) fn routes(api: &mut Api) {
+    let answered = |operation: &mut Operation| {
+        operation.needs("the applicant's access token").gives_nothing();
+    };
+    answered(api.any_method("/forward-auth/nginx", "Tell nginx whether to let a request through", nginx));
+    answered(api.any_method("/forward-auth/traefik", "Tell Traefik or Caddy the same", traefik));
+    answered(api.any_method(ENVOY_PREFIX, "Tell Envoy the same, of an empty path", envoy));
+    answered(api.any_method(
+        &format!("{ENVOY_PREFIX}/{{path:.*}}"),
+        "Tell Envoy the same, by any method",
+        envoy,
+    ));
 }
 
 async fn nginx(agent: Data<Agent>, request: HttpRequest) -> Result<HttpResponse> {

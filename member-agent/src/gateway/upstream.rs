@@ -10,6 +10,7 @@ use hyper::header::{HeaderName, HeaderValue};
 use percent_encoding::percent_decode_str;
 
 use super::headers::may_be_configured;
+use crate::secret_setting;
 
 const DEFAULT_TIMEOUT: Period = Period::from_seconds(30);
 
@@ -114,29 +115,15 @@ fn read_headers(fields: &Fields<'_>, folder: &Path, report: &mut Report) -> Head
 }
 
 fn read_value(name: &Name, node: &Node, folder: &Path, report: &mut Report) -> Option<HeaderValue> {
-    let text =
-        if node.is_map() { read_secret(node, folder, report)? } else { node.text(report)?.text.to_string() };
+    let text = if node.is_map() {
+        secret_setting::read(node, "a header's value", folder, report)?
+    } else {
+        node.text(report)?.text.to_string()
+    };
     let Some(mut value) = HeaderValue::try_from(text.trim()).ok().filter(|value| !value.is_empty()) else {
         report.error(node.at, format!("the value of `{}` must be one line of text", name.text));
         return None;
     };
     value.set_sensitive(true);
     Some(value)
-}
-
-fn read_secret(node: &Node, folder: &Path, report: &mut Report) -> Option<String> {
-    let fields = Fields::of(node, "a header's value", &["env", "file"], report);
-    let read = match (fields.text("env", report), fields.text("file", report)) {
-        (Some(name), None) => {
-            std::env::var(&name).map_err(|_| format!("the environment variable `{name}` is not set"))
-        }
-        (None, Some(file)) => match std::fs::read(folder.join(&file)) {
-            Ok(bytes) => coalition_engine::decode(&bytes)
-                .map(|it| it.value)
-                .map_err(|_| format!("`{file}` is not text")),
-            Err(error) => Err(format!("cannot read `{file}`: {error}")),
-        },
-        _ => Err("give either `env` or `file`".to_owned()),
-    };
-    read.map_err(|fault| report.error(node.at, fault)).ok()
 }

@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
-use coalition_engine::{GrantedRole, Organisation, Outsider, Request};
+use coalition_engine::{GrantedRole, Organisation, Outsider, Request, Time};
 use coalition_protocol::{Claim, Signed};
 use jiff::Timestamp;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
@@ -28,15 +29,16 @@ pub(crate) struct Grant {
     pub(super) revocation: Option<(Timestamp, String)>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
+#[schemars(rename = "GrantStatus")]
 pub(crate) enum Status {
     Live,
     Expired,
     Revoked,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct GrantView {
     pub(crate) id: Uuid,
     pub(crate) status: Status,
@@ -45,16 +47,19 @@ pub(crate) struct GrantView {
     pub(crate) concepts: Vec<String>,
     pub(crate) roles: Vec<GrantedRole>,
     pub(crate) permissions: Vec<String>,
+    #[schemars(with = "Time")]
     pub(crate) granted_at: Timestamp,
+    #[schemars(with = "Time")]
     pub(crate) expires_at: Timestamp,
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "Option<Time>")]
     pub(crate) revoked_at: Option<Timestamp>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) revoked_because: Option<String>,
 }
 
 /// A grant that a change ends.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Revoked {
     pub(crate) grant: Uuid,
     pub(crate) subject: String,

@@ -1,7 +1,7 @@
 //! Answering an outsider's request.
 
 use coalition_engine::{Denial, Reason, Request};
-use coalition_protocol::{AccessRequest, Answer, Envelope, Party, Rejection, Relayed, Reply, Signed};
+use coalition_protocol::{AccessRequest, Answer, Claim, Envelope, Party, Rejection, Relayed, Reply, Signed};
 use coalition_service::audit::{self, Actor};
 use coalition_service::database::Transaction;
 use coalition_service::{Kind, Result, spent_ids};
@@ -11,7 +11,7 @@ use uuid::Uuid;
 use super::grant::Grant;
 use super::plan::Plan;
 use super::{store, tokens};
-use crate::agent::Agent;
+use crate::agent::{Agent, Membership};
 use crate::holdings;
 use crate::walls::Attempt;
 
@@ -67,13 +67,7 @@ async fn answer(agent: &Agent, message: Envelope<AccessRequest>, signed: &Signed
     let kept = plan.as_ref().map(|plan| plan.claims.clone()).unwrap_or_default();
     let answer = match plan {
         Ok(plan) => carry_out(agent, &mut transaction, plan, &message, signed).await?,
-        Err(why) => {
-            let detail = format!("Nothing can be granted: {why}.");
-            Answer::denied(
-                membership.id.clone(),
-                Denial::of_each(&request.concepts, Reason::Forbidden, &detail),
-            )
-        }
+        Err(why) => refusal(membership, request, &why),
     };
     if !dry_run {
         let Request { applicant, concepts, credentials } = request;
@@ -91,6 +85,23 @@ async fn answer(agent: &Agent, message: Envelope<AccessRequest>, signed: &Signed
     transaction.commit().await?;
     owes_release.then(|| agent.unsettled.notify_one());
     agent.service.reply(membership.party(), &message, Reply { request: message.id, answer })
+}
+
+/// What a request would get as things stand, and the sides of walls that the coalition would have to agree to.
+pub(crate) async fn rehearse(agent: &Agent, request: &AccessRequest) -> Result<(Answer, Vec<Claim>)> {
+    let membership = agent.membership()?;
+    Ok(match Plan::make(agent, &mut agent.service.database.write().await?, request, None).await? {
+        Err(why) => (refusal(membership, &request.request, &why), Vec::new()),
+        Ok(Plan { state, outcome, claims, expires_at, .. }) => {
+            (Answer::of(membership.id.clone(), &outcome, state.snapshot.policy(), expires_at), claims)
+        }
+    })
+}
+
+fn refusal(membership: &Membership, request: &Request, why: &str) -> Answer {
+    let denied =
+        Denial::of_each(&request.concepts, Reason::Forbidden, &format!("Nothing can be granted: {why}."));
+    Answer::denied(membership.id.clone(), denied)
 }
 
 /// Ends one transaction and begins another, since no writer may wait on the coalition.

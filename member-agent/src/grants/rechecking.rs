@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use coalition_engine::{Policy, Renames, SideName};
+use coalition_engine::{Organisation, Policy, Renames, SideName};
 use coalition_service::audit::{self, Actor};
 use coalition_service::database::Transaction;
 use coalition_service::{Result, state};
@@ -53,14 +53,15 @@ pub(crate) async fn carry_holdings_over(
     Ok(dropped)
 }
 
-/// Revokes every live grant that `state` would not allow.
+/// Revokes every live grant that `state` would not allow, or only those that one organisation holds.
 pub(crate) async fn recheck_all(
     transaction: &mut Transaction,
     membership: &Membership,
     state: &State,
+    only: Option<&Organisation>,
     now: Timestamp,
 ) -> Result<Vec<Revoked>> {
-    let (mut scan, mut revoked) = (Scan::live(now), Vec::new());
+    let (mut scan, mut revoked) = (only.into_iter().fold(Scan::live(now), Scan::held_by), Vec::new());
     while let Some(grant) = scan.next(transaction).await? {
         if let Some(because) = fault(transaction, membership, state, &grant, now).await? {
             revoked.push(end(transaction, &Actor::server(), &grant, because, now).await?);

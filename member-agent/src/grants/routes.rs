@@ -1,31 +1,33 @@
 //! The routes for grants and holdings.
 
 use actix_web::HttpResponse;
-use actix_web::web::{Data, Json, Path, Query, ServiceConfig};
+use actix_web::web::{Data, Json, Path, Query};
 use coalition_protocol::{Page, path};
-use coalition_service::http::{Admin, Body, Paging, resource, signed_response};
+use coalition_service::http::{Admin, Api, Body, Paging, signed_response};
 use coalition_service::{Result, clock};
-use jiff::Timestamp;
+use schemars::JsonSchema;
 use serde::Deserialize;
 use uuid::Uuid;
 
 use super::grant::GrantView;
-use super::store::{self, Cursor, Scan};
-use super::{granting, revoking};
+use super::store;
+use super::{granting, listing, revoking};
 use crate::agent::Agent;
 use crate::holdings::{self, Held, HeldKey};
 
-pub(crate) fn routes(routes: &mut ServiceConfig) {
-    routes
-        .service(resource(path::REQUESTS).post(answer))
-        .service(resource(path::RELAYED).post(answer_relayed))
-        .service(resource(path::REVOCATIONS).post(take_back))
-        .service(resource("/api/v1/grants").get(list))
-        .service(resource("/api/v1/grants/{id}").get(show).delete(revoke))
-        .service(resource("/api/v1/holdings").get(list_holdings).delete(clear_holding));
+pub(crate) fn routes(api: &mut Api) {
+    super::pages::routes(api);
+    api.post(path::REQUESTS, "Answer a request for access", answer).is_signed();
+    api.post(path::RELAYED, "Answer a request that the coalition relays", answer_relayed).is_signed();
+    api.post(path::REVOCATIONS, "Take back some or all of a request", take_back).is_signed();
+    api.get("/api/v1/grants", "List the grants that this member made", list);
+    api.get("/api/v1/grants/{id}", "Show a grant", show);
+    api.delete("/api/v1/grants/{id}", "Revoke a grant", revoke);
+    api.get("/api/v1/holdings", "List the sides of conflicts that outsiders hold", list_holdings);
+    api.delete("/api/v1/holdings", "Clear a holding", clear_holding);
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 struct Filter {
     /// Expired and revoked grants too.
     #[serde(default)]
@@ -50,12 +52,7 @@ async fn list(
     filter: Query<Filter>,
     paging: Query<Paging>,
 ) -> Result<Json<Page<GrantView>>> {
-    let now = clock::now();
-    let scan = if filter.all { Scan::expiring_after(Timestamp::MIN) } else { Scan::live(now) }
-        .from(paging.cursor()?);
-    let grants = scan.take(&mut *agent.service.database.read().await?, paging.rows_to_fetch()).await?;
-    let Page { items, next } = paging.page(grants, |grant| Cursor::after(grant).to_string());
-    Ok(Json(Page { items: items.iter().map(|grant| grant.view(now)).collect(), next }))
+    listing::page(&agent, filter.all, &paging).await.map(Json)
 }
 
 async fn show(_: Admin, agent: Data<Agent>, id: Path<Uuid>) -> Result<Json<GrantView>> {

@@ -13,7 +13,7 @@ use uuid::Uuid;
 use super::grant::Grant;
 
 const SCAN_BATCH: i64 = 500;
-const PRUNED_AT_ONCE: i64 = 2_000;
+const PRUNED_AT_ONCE: i64 = 200;
 
 type Row = (String, String, String, String, String, String, i64, i64, i64, Option<i64>, Option<String>);
 
@@ -180,6 +180,8 @@ impl FromStr for Cursor {
 pub(super) struct Scan {
     horizon: Timestamp,
     with_revoked: bool,
+    /// Empty for all.
+    organisation: String,
     cursor: Cursor,
     batch: VecDeque<Grant>,
 }
@@ -187,11 +189,21 @@ pub(super) struct Scan {
 impl Scan {
     /// Revoked ones too.
     pub(super) fn expiring_after(horizon: Timestamp) -> Self {
-        Self { horizon, with_revoked: true, cursor: Cursor::START, batch: VecDeque::new() }
+        Self {
+            horizon,
+            with_revoked: true,
+            organisation: String::new(),
+            cursor: Cursor::START,
+            batch: VecDeque::new(),
+        }
     }
 
     pub(super) fn live(now: Timestamp) -> Self {
         Self { with_revoked: false, ..Self::expiring_after(now) }
+    }
+
+    pub(super) fn held_by(self, organisation: &Organisation) -> Self {
+        Self { organisation: organisation.to_string(), ..self }
     }
 
     pub(super) fn from(self, cursor: Option<Cursor>) -> Self {
@@ -201,13 +213,14 @@ impl Scan {
     pub(super) async fn take(&self, connection: &mut Connection, limit: i64) -> Result<Vec<Grant>> {
         let select = select_grants!(
             "WHERE expires_at > $1 AND (expires_at, id) < ($2, $3) AND (revoked_at IS NULL OR $4 = 1)
-             ORDER BY expires_at DESC, id DESC LIMIT $5"
+             AND (organisation = $6 OR $6 = '') ORDER BY expires_at DESC, id DESC LIMIT $5"
         );
         let select =
             select.bind(self.horizon.as_second()).bind(self.cursor.0).bind(self.cursor.1.to_string());
         select
             .bind(i64::from(self.with_revoked))
             .bind(limit)
+            .bind(&self.organisation)
             .fetch_all(connection)
             .await?
             .into_iter()

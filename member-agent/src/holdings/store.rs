@@ -187,8 +187,7 @@ pub(super) async fn delete_expired(connection: &mut Connection, conflict: &str, 
     Ok(())
 }
 
-/// Each outsider's latest holding in a pool stays, since clearing another's sums the pool up anew. The `+ 0`
-/// keeps the planner from looking for it by expiry, among everyone's.
+/// Each outsider's latest holding in a pool stays, since clearing another's sums the pool up anew.
 pub(super) async fn delete_needless(
     connection: &mut Connection,
     conflict: &str,
@@ -199,7 +198,7 @@ pub(super) async fn delete_needless(
         "DELETE FROM holdings WHERE conflict = $1 AND expires_at BETWEEN $2 AND $3 AND (cleared_at IS NOT NULL OR EXISTS (
          SELECT 1 FROM holdings AS later WHERE later.conflict = $1 AND later.subject = holdings.subject
          AND later.side = holdings.side AND later.pool = holdings.pool AND later.cleared_at IS NULL
-         AND later.expires_at + 0 > holdings.expires_at))",
+         AND later.expires_at > holdings.expires_at))",
     );
     delete.bind(conflict).bind(from.as_second()).bind(until.as_second()).execute(connection).await?;
     Ok(())

@@ -43,6 +43,11 @@ pub(crate) async fn stored_directory(
     Ok((Some(directory), Some(ontology.map_err(damaged)?)))
 }
 
+/// The coalition may have been restored to an earlier number, or to earlier keys.
+pub(super) async fn forget_directory(connection: &mut Connection) -> Result<()> {
+    state::remove(connection, DIRECTORY).await
+}
+
 pub(crate) async fn follow_directory(agent: Arc<Agent>) {
     let last_contact = Arc::new(AtomicI64::new(clock::now().as_second()));
     add_gauges(&agent, Arc::clone(&last_contact));
@@ -126,8 +131,11 @@ async fn accept(agent: &Arc<Agent>, update: DirectoryUpdate, after: u64) -> anyh
         state::set(&mut transaction, ONTOLOGY, text).await?;
         audit_widening(&mut transaction, &transition.from, &next).await?;
     }
-    if new_ontology.is_some() || held.is_some_and(|held| !held.has_same_standings(&directory)) {
+    let changed = held.map(|held| held.standings_changed_by(&directory)).unwrap_or_default();
+    if new_ontology.is_some() {
         transition.withdraw(&mut transaction, &next).await?;
+    } else if !changed.is_empty() {
+        transition.withdraw_grants(&mut transaction, &next, &changed).await?;
     }
     transition.commit(transaction, next, Change::Directory).await?;
     tracing::debug!(number, "accepted a directory");

@@ -8,12 +8,22 @@ use actix_web::http::header::{CONTENT_TYPE, HeaderValue};
 use actix_web::{HttpResponse, ResponseError};
 use coalition_engine::Denial;
 use coalition_service::{Failure, Kind};
+use schemars::JsonSchema;
+use serde::Serialize;
 use serde_json::json;
 
 #[derive(Debug)]
 pub(super) struct OAuthError {
     code: &'static str,
     failure: Failure,
+    denied: Vec<Denial>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub(super) struct ErrorBody {
+    error: &'static str,
+    error_description: String,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     denied: Vec<Denial>,
 }
 
@@ -56,11 +66,8 @@ impl ResponseError for OAuthError {
     fn error_response(&self) -> HttpResponse {
         // The RFC allows only printable ASCII here, less quotes and backslashes.
         let allowed = |c: char| if matches!(c, ' '..='~') && !matches!(c, '"' | '\\') { c } else { '?' };
-        let description: String = self.failure.public_detail().chars().map(allowed).collect();
-        let mut body = json!({"error": self.code, "error_description": description});
-        if !self.denied.is_empty() {
-            body["denied"] = json!(self.denied);
-        }
+        let error_description = self.failure.public_detail().chars().map(allowed).collect();
+        let body = json!(ErrorBody { error: self.code, error_description, denied: self.denied.clone() });
         let mut response = self.failure.error_response().set_body(BoxBody::new(body.to_string()));
         response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static("application/json"));
         response

@@ -6,6 +6,7 @@ use coalition_engine::{Denial, MemberId, Snapshot, StaffMember};
 use coalition_protocol::{Answer, Answers, Status};
 use coalition_service::audit::Actor;
 use coalition_service::{Kind, clock};
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::error::OAuthError;
@@ -18,7 +19,7 @@ const ACCESS_TOKEN: &str = "urn:ietf:params:oauth:token-type:access_token";
 const ID_TOKEN: &str = "urn:ietf:params:oauth:token-type:id_token";
 const JWT: &str = "urn:ietf:params:oauth:token-type:jwt";
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 pub(super) struct Exchanged {
     issued_token_type: &'static str,
     token_type: &'static str,

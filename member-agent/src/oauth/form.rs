@@ -36,3 +36,23 @@ impl Form {
         })
     }
 }
+
+/// The fields that are read, for the API's description. A field may repeat, so they are read one by one.
+#[derive(schemars::JsonSchema)]
+#[expect(dead_code, reason = "it only describes")]
+pub(super) struct ExchangeForm {
+    grant_type: String,
+    subject_token: String,
+    subject_token_type: String,
+    /// The provider's id.
+    audience: String,
+    /// The names asked, with spaces between.
+    scope: String,
+    requested_token_type: Option<String>,
+}
+
+#[derive(schemars::JsonSchema)]
+#[expect(dead_code, reason = "it only describes")]
+pub(super) struct TokenForm {
+    token: String,
+}

@@ -1,18 +1,19 @@
 //! The OAuth routes.
 
-use actix_web::web::{Data, Json, ServiceConfig};
+use actix_web::web::{Data, Json};
 use actix_web::{HttpRequest, HttpResponse};
 use coalition_protocol::{AccessToken, path};
 use coalition_service::audit::Actor;
-use coalition_service::http::{Body, basic_password, bearer, peer, resource};
+use coalition_service::http::{Api, Body, Operation, basic_password, bearer, peer};
 use coalition_service::tokens::{Caller, Scope};
 use coalition_service::{Failure, Kind};
+use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::error::OAuthError;
+use super::error::{ErrorBody, OAuthError};
 use super::exchange::{self, Exchanged};
-use super::form::Form;
+use super::form::{ExchangeForm, Form, TokenForm};
 use crate::agent::Agent;
 use crate::grants;
 
@@ -20,12 +21,17 @@ const TOKEN: &str = "/oauth/token";
 const INTROSPECT: &str = "/oauth/introspect";
 const REVOKE: &str = "/oauth/revoke";
 
-pub(crate) fn routes(routes: &mut ServiceConfig) {
-    routes
-        .service(resource("/.well-known/oauth-authorization-server").get(metadata))
-        .service(resource(TOKEN).post(token))
-        .service(resource(INTROSPECT).post(introspect))
-        .service(resource(REVOKE).post(revoke));
+pub(crate) fn routes(api: &mut Api) {
+    api.get("/.well-known/oauth-authorization-server", "Describe the OAuth routes (RFC 8414)", metadata);
+    in_oauths_way::<ExchangeForm>(api.post(TOKEN, "Exchange a sign-in token for a grant (RFC 8693)", token));
+    let introspection = api.post(INTROSPECT, "Tell whether a token is live (RFC 7662)", introspect);
+    in_oauths_way::<TokenForm>(introspection.needs_scope(Scope::Introspect));
+    let revocation = api.post(REVOKE, "Revoke a token (RFC 7009)", revoke);
+    in_oauths_way::<TokenForm>(revocation.needs("an admin's token, or the token itself").gives_nothing());
+}
+
+fn in_oauths_way<F: JsonSchema>(operation: &mut Operation) {
+    operation.takes_as::<F>("application/x-www-form-urlencoded").fails_as::<ErrorBody>("application/json");
 }
 
 fn authorise(agent: &Agent, request: &HttpRequest, scope: Scope) -> Result<Caller, Failure> {
@@ -60,7 +66,7 @@ async fn token(request: HttpRequest, agent: Data<Agent>, body: Body) -> Result<J
     }
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 struct Introspection {
     active: bool,
     #[serde(flatten)]

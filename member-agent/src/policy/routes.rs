@@ -1,16 +1,23 @@
 //! The routes for the policy.
 
 use actix_web::HttpResponse;
-use actix_web::web::{Data, ServiceConfig};
+use actix_web::web::Data;
+use coalition_engine::Policy;
 use coalition_service::Result;
 use coalition_service::documents::Document;
-use coalition_service::http::{Admin, Body, Edit, etag, resource};
+use coalition_service::http::{Admin, Api, Body, Edit, etag};
 use serde::de::IgnoredAny;
 
 use crate::agent::Agent;
 
-pub(crate) fn routes(routes: &mut ServiceConfig) {
-    routes.service(resource("/api/v1/policy").get(current).put(replace));
+pub(crate) fn routes(api: &mut Api) {
+    super::pages::routes(api);
+    api.get("/api/v1/policy", "Give the policy as it was written", current)
+        .gives::<Policy>()
+        .gives_as::<Policy>("application/yaml");
+    api.put("/api/v1/policy", "Replace the policy", replace)
+        .takes_document::<Policy>()
+        .gives::<super::Applied>();
 }
 
 /// The text as it was written, comments and all.

@@ -3,20 +3,17 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::{Context, ensure};
 use arc_swap::ArcSwapOption;
 use coalition_service::{Kind, Result, Service};
 use jsonwebtoken::DecodingKey;
 use jsonwebtoken::jwk::{AlgorithmParameters, Jwk, PublicKeyUse};
-use reqwest::Method;
 use serde::Deserialize;
-use serde::de::DeserializeOwned;
 use serde_json::Value;
 use tokio::sync::Mutex;
 use tokio::time::Instant;
-use url::Url;
 
-use super::settings::{KeySource, SignInSettings};
+use super::discovery;
+use super::settings::SignInSettings;
 
 /// However many unknown key ids arrive, the issuer is asked no more often than this.
 const SHORTEST_INTERVAL: Duration = Duration::from_secs(5);
@@ -24,7 +21,6 @@ const SHORTEST_INTERVAL: Duration = Duration::from_secs(5);
 const FRESH_FOR: Duration = Duration::from_secs(5 * 60);
 /// How long the old keys serve while the issuer cannot be reached.
 const USABLE_FOR: Duration = Duration::from_secs(60 * 60);
-const MAX_DOCUMENT_BYTES: usize = 1 << 20;
 
 #[derive(Default)]
 pub(super) struct IssuerKeys {
@@ -81,27 +77,14 @@ impl IssuerKeys {
 
 async fn fetch(service: &Service, settings: &SignInSettings) -> anyhow::Result<Fetched> {
     #[derive(Deserialize)]
-    struct Discovered {
-        issuer: String,
-        jwks_uri: Url,
-    }
-    #[derive(Deserialize)]
     struct KeySet {
         keys: Vec<Value>,
     }
-    let url = match &settings.keys {
-        KeySource::KeySet(url) => url.clone(),
-        KeySource::Discovery(url) => {
-            let Discovered { issuer, jwks_uri } = get(service, url).await?;
-            ensure!(
-                issuer == settings.issuer,
-                "the issuer calls itself `{issuer}`, not `{}`",
-                settings.issuer
-            );
-            jwks_uri
-        }
+    let url = match &settings.key_set {
+        Some(url) => url.clone(),
+        None => discovery::fetch(service, settings).await?.jwks_uri,
     };
-    let KeySet { keys } = get(service, &url).await?;
+    let KeySet { keys } = discovery::get(service, &url).await?;
     Ok(Fetched { at: Instant::now(), keys: keys.into_iter().filter_map(signing_key).collect() })
 }
 
@@ -113,10 +96,4 @@ fn signing_key(json: Value) -> Option<(Option<String>, DecodingKey)> {
         .ok()
         .filter(|_| signs && !matches!(jwk.algorithm, AlgorithmParameters::OctetKey(_)))?;
     Some((jwk.common.key_id, key))
-}
-
-async fn get<T: DeserializeOwned>(service: &Service, url: &Url) -> anyhow::Result<T> {
-    let request = service.client.request(Method::GET, url.to_string(), service.deadline.into());
-    let body = service.client.fetch(request, MAX_DOCUMENT_BYTES).await.with_context(|| url.to_string())?;
-    serde_json::from_slice(&body).with_context(|| url.to_string())
 }

@@ -1,5 +1,7 @@
 //! The `sign_in` section of the settings.
 
+use std::path::Path;
+
 use coalition_engine::Report;
 use coalition_engine::document::{Fields, Name, Node};
 use coalition_protocol::BaseUrl;
@@ -7,15 +9,18 @@ use jsonwebtoken::{Algorithm, AlgorithmFamily};
 use serde_json::Value;
 use url::Url;
 
+use crate::secret_setting;
+
 const DISCOVERY: &str = "/.well-known/openid-configuration";
 pub(super) const REQUIRE_VERIFIED_EMAIL: &str = "require_verified_email";
 
-#[derive(Debug)]
 pub(crate) struct SignInSettings {
     /// Exactly as tokens have it in `iss`.
     pub(super) issuer: String,
-    /// Where the issuer's keys are, or the document that says so.
-    pub(super) keys: KeySource,
+    pub(super) discovery: Url,
+    /// Where the issuer's keys are, if the discovery document is not to be asked.
+    pub(super) key_set: Option<Url>,
+    pub(super) client: Option<Client>,
     pub(super) audiences: Vec<String>,
     pub(super) algorithms: Vec<Algorithm>,
     pub(super) user_claim: Claim,
@@ -24,10 +29,13 @@ pub(crate) struct SignInSettings {
     pub(super) roles_from_policy: bool,
 }
 
-#[derive(Debug)]
-pub(super) enum KeySource {
-    Discovery(Url),
-    KeySet(Url),
+/// The agent as the issuer's client, for signing in to the console.
+pub(super) struct Client {
+    pub(super) id: String,
+    pub(super) secret: Option<String>,
+    pub(super) scope: String,
+    /// The users who may administer the agent.
+    pub(super) admins: Vec<String>,
 }
 
 /// A path into a token's claims.
@@ -35,7 +43,7 @@ pub(super) enum KeySource {
 pub(super) struct Claim(pub(super) String);
 
 impl SignInSettings {
-    pub(crate) fn read(node: &Node, report: &mut Report) -> Option<Self> {
+    pub(crate) fn read(node: &Node, folder: &Path, report: &mut Report) -> Option<Self> {
         let keys = [
             "issuer",
             "audience",
@@ -45,6 +53,10 @@ impl SignInSettings {
             REQUIRE_VERIFIED_EMAIL,
             "roles_claim",
             "roles_from",
+            "client_id",
+            "client_secret",
+            "scopes",
+            "admins",
         ];
         let fields = Fields::of(node, "`sign_in`", &keys, report);
         let audiences =
@@ -58,7 +70,8 @@ impl SignInSettings {
             Claim::read(&fields, "user_claim", report).unwrap_or_else(|| Claim("sub".to_owned()));
         let needs_verified_email = needs_verified_email(&fields, &user_claim, report);
         let (roles_claim, roles_from_policy) = read_role_sources(&fields, node, report);
-        let key_set = fields.get("jwks_uri").and_then(|uri| key_set(uri, report)).map(KeySource::KeySet);
+        let key_set = fields.get("jwks_uri").and_then(|uri| key_set(uri, report));
+        let client = Client::read(&fields, folder, report);
 
         let issuer = exact(fields.required("issuer", node, report)?.name(report)?, report);
         if issuer.text.ends_with(DISCOVERY) {
@@ -70,7 +83,9 @@ impl SignInSettings {
         let discovery = issuer.parse::<BaseUrl>(report)?.join(DISCOVERY);
         Some(Self {
             issuer: issuer.text.to_string(),
-            keys: key_set.or_else(|| discovery.parse().ok().map(KeySource::Discovery))?,
+            discovery: discovery.parse().ok()?,
+            key_set,
+            client,
             audiences: audiences?.iter().map(|audience| audience.text.to_string()).collect(),
             algorithms,
             user_claim,
@@ -82,8 +97,33 @@ impl SignInSettings {
 
     /// The URL that the agent calls first.
     pub(crate) fn url(&self) -> &Url {
-        let (KeySource::Discovery(url) | KeySource::KeySet(url)) = &self.keys;
-        url
+        self.key_set.as_ref().unwrap_or(&self.discovery)
+    }
+}
+
+impl Client {
+    fn read(fields: &Fields<'_>, folder: &Path, report: &mut Report) -> Option<Self> {
+        let Some(id) = fields.get("client_id") else {
+            for node in ["client_secret", "scopes", "admins"].into_iter().filter_map(|key| fields.get(key)) {
+                report.error(node.at, "this is for signing in to the console, which needs a `client_id`");
+            }
+            return None;
+        };
+        let mut texts =
+            |key| listed(fields, key, report).iter().map(|it| it.text.to_string()).collect::<Vec<_>>();
+        let (mut scopes, admins) = (texts("scopes"), texts("admins"));
+        if scopes.is_empty() {
+            scopes = vec!["profile".to_owned(), "email".to_owned()];
+        }
+        scopes.retain(|scope| scope != "openid");
+        Some(Self {
+            id: exact(id.name(report)?, report).text.to_string(),
+            secret: fields.get("client_secret").and_then(|node| {
+                Some(secret_setting::read(node, "a secret", folder, report)?.trim().to_owned())
+            }),
+            scope: ["openid".to_owned()].into_iter().chain(scopes).collect::<Vec<_>>().join(" "),
+            admins,
+        })
     }
 }
 

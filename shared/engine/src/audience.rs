@@ -1,6 +1,7 @@
 //! To whom something is open.
 
 use std::collections::BTreeSet;
+use std::fmt;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -39,6 +40,10 @@ impl Audience {
         self.partners
     }
 
+    pub fn admits_any_member(&self) -> bool {
+        self.members
+    }
+
     pub fn admits(&self, organisation: &Organisation) -> bool {
         let by_kind = match organisation {
             Organisation::Member(_) => self.members,
@@ -75,5 +80,22 @@ impl Audience {
             partners: self.partners && other.partners,
             named: Arc::new(in_both.cloned().collect()),
         }
+    }
+}
+
+/// As `open_to` has it, with commas between.
+impl fmt::Display for Audience {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let word = match (self.members, self.partners) {
+            (_, true) => Some("everyone"),
+            (true, false) => Some("members"),
+            (false, false) => self.named.is_empty().then_some("nobody"),
+        };
+        let words: Vec<_> = word
+            .map(str::to_owned)
+            .into_iter()
+            .chain(self.named.iter().map(Organisation::to_string))
+            .collect();
+        out.write_str(&words.join(", "))
     }
 }

@@ -33,11 +33,13 @@ mod granting;
 mod hierarchy;
 mod ontology;
 mod organisation;
+mod outline;
 mod period;
 mod policy;
 mod problem;
 mod relations;
 mod scenario;
+mod schemas;
 mod simulation;
 mod snapshot;
 mod spelling;
@@ -68,15 +70,17 @@ pub use ontology::{
 };
 pub use ontology::{SwrlImport, swrl_rules};
 pub use organisation::{Applicant, InvalidId, MemberId, Organisation, PartnerId};
+pub use outline::{ConflictOutline, Mapping, Reachable, RoleOutline};
 pub use period::{InvalidPeriod, Period};
 pub use policy::{Edit, Effect, Entry, GRANT_TYPE, Policy, Route, RouteRefusal, Scope};
 pub use problem::{Checked, Position, Problem, Problems, Report, Severity};
 pub use relations::{Fact, InvalidFact, Step};
 pub use scenario::{InlinePolicy, Mismatch, OntologySource, PolicySource, Scenario, Verdict};
+pub use schemas::Time;
 pub use simulation::Simulation;
 pub use snapshot::{Offer, Snapshot, Widening};
 pub use suggestion::{
-    Exposure, HeldSide, Permit, SuggestedConcept, SuggestedRule, Suggestions, Unmapped, UnmappedKind,
+    Exposure, HeldSide, MappingKind, Permit, SuggestedConcept, SuggestedRule, Suggestions, Unmapped,
 };
 pub use timetable::Emergency;
 pub use verification::{Access, Affected, Impact};

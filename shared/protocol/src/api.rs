@@ -1,6 +1,7 @@
 //! Shapes and limits that the two servers' APIs share.
 
 use coalition_engine::{Denial, MemberId, Period, Problems};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::answer::Answer;
@@ -12,14 +13,15 @@ const MAX_NAME_BYTES: usize = 512;
 const MAX_PAIRS: usize = 50_000;
 
 /// Part of a list. `next` is the cursor of the part that follows.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "PageOf{T}")]
 pub struct Page<T> {
     pub items: Vec<T>,
     pub next: Option<String>,
 }
 
 /// The result of a request for access.
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
 pub struct Answers {
     /// What the request was taken to mean.
     pub concepts: Vec<String>,
@@ -29,7 +31,7 @@ pub struct Answers {
 }
 
 /// An error, as RFC 9457 describes.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
 pub struct ProblemDocument {
     #[serde(rename = "type")]
     pub kind: String,

@@ -1,9 +1,10 @@
 //! The signed, numbered list of who is in the coalition and what each offers.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use coalition_engine::{MemberId, Offer, Organisation, PartnerId, Period, Wall};
 use jiff::Timestamp;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::base_url::BaseUrl;
@@ -48,7 +49,7 @@ pub struct Standing {
 }
 
 /// The answer to a poll.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
 pub struct DirectoryUpdate {
     pub directory: Signed,
     pub ontology: Option<String>,
@@ -96,12 +97,12 @@ impl Directory {
         }
     }
 
-    /// Whether no one has been suspended, resumed or dropped between this directory and a later one.
-    pub fn has_same_standings(&self, later: &Self) -> bool {
-        let unchanged = |(id, listing): (_, &Listing)| {
-            later.members.get(id).is_some_and(|it| it.standing == listing.standing)
-        };
-        self.partners == later.partners && self.members.iter().all(unchanged)
+    /// Those that have been suspended, resumed or dropped between this directory and a later one.
+    pub fn standings_changed_by(&self, later: &Self) -> Vec<Organisation> {
+        let partners: BTreeSet<_> = self.partners.keys().chain(later.partners.keys()).collect();
+        let members = self.members.keys().cloned().map(Organisation::Member);
+        let all = members.chain(partners.into_iter().cloned().map(Organisation::Partner));
+        all.filter(|organisation| self.standing(organisation) != later.standing(organisation)).collect()
     }
 
     /// The members that are not suspended.

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use coalition_engine::{Denial, MemberId, Offer, Ontology, Organisation, Reason};
 use jiff::Timestamp;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::answer::Answer;
@@ -106,7 +107,7 @@ fn is_own(member: &MemberId, applicant: &Organisation) -> bool {
 }
 
 /// What came back from one provider. The coalition relays it as it is, still signed.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Delivery {
     Reply(Signed),

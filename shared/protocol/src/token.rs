@@ -2,6 +2,7 @@
 
 use coalition_engine::{MemberId, Organisation};
 use jiff::Timestamp;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
@@ -10,7 +11,7 @@ use crate::rejection::Rejection;
 
 const KIND: &str = "at+jwt";
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct AccessToken {
     /// The provider's URL.
     #[serde(rename = "iss")]
@@ -22,8 +23,10 @@ pub struct AccessToken {
     #[serde(rename = "client_id")]
     pub organisation: Organisation,
     #[serde(rename = "iat", with = "jiff::fmt::serde::timestamp::second::required")]
+    #[schemars(with = "i64")]
     pub issued_at: Timestamp,
     #[serde(rename = "exp", with = "jiff::fmt::serde::timestamp::second::required")]
+    #[schemars(with = "i64")]
     pub expires_at: Timestamp,
     #[serde(rename = "jti")]
     pub grant: Uuid,

@@ -16,8 +16,8 @@ const SEALING_SECRET: &str = "sealing-secret";
 const URL: &str = "url";
 const LOCK: &str = "lock";
 const DATABASE: &str = "database.sqlite";
-/// Keeps a server from going back to SQLite by a forgotten flag, and forgetting all since the move.
-const MOVED: &str = "moved";
+/// Keeps a forgotten flag from starting a server, or taking a backup, on an empty or outdated SQLite file.
+const ON_POSTGRES: &str = "on-postgresql";
 const MIN_SECRET_BYTES: usize = 16;
 
 #[derive(Clone, Debug)]
@@ -87,15 +87,15 @@ impl DataFolder {
 
     pub(crate) fn database_url(&self) -> anyhow::Result<String> {
         ensure!(
-            !self.0.join(MOVED).exists(),
-            "the database in {} was moved to PostgreSQL: give its URL as `--database`",
+            !self.0.join(ON_POSTGRES).exists(),
+            "the server in {} keeps its data in PostgreSQL: give that URL as `--database`",
             self.0.display()
         );
         sqlite_url(&self.0.join(DATABASE))
     }
 
-    pub(crate) fn note_move(&self) -> anyhow::Result<()> {
-        self.write(MOVED, "The database is in PostgreSQL. The SQLite file is as it was at the move.\n")
+    pub(crate) fn note_postgres(&self) -> anyhow::Result<()> {
+        self.write(ON_POSTGRES, "The database is in PostgreSQL. Any SQLite file here is out of date.\n")
     }
 
     fn secret(&self, name: &str) -> anyhow::Result<String> {

@@ -1,7 +1,9 @@
 //! Every version of a policy or an ontology.
 
+use coalition_engine::Time;
 use coalition_protocol::{Page, digest};
 use jiff::Timestamp;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::audit::Actor;
@@ -17,9 +19,10 @@ pub struct Document {
     pub text: String,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Version {
     pub version: i64,
+    #[schemars(with = "Time")]
     pub created_at: Timestamp,
     pub author: String,
 }

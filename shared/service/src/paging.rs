@@ -3,6 +3,7 @@
 use std::str::FromStr;
 
 use coalition_protocol::Page;
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::{Kind, Result};
@@ -10,13 +11,17 @@ use crate::{Kind, Result};
 const DEFAULT_LIMIT: usize = 200;
 const MAX_LIMIT: usize = 1_000;
 
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 pub struct Paging {
     limit: Option<usize>,
     cursor: Option<String>,
 }
 
 impl Paging {
+    pub fn of(cursor: &str, limit: usize) -> Self {
+        Self { limit: Some(limit), cursor: Some(cursor.to_owned()) }
+    }
+
     pub fn cursor<T: FromStr>(&self) -> Result<Option<T>> {
         let cursor = self.cursor.as_deref().filter(|cursor| !cursor.is_empty()).map(str::parse).transpose();
         cursor.map_err(|_| Kind::BadRequest.because("`cursor` must be the `next` of an earlier page"))

@@ -11,10 +11,10 @@ use coalition_protocol::BaseUrl;
 use jiff::Timestamp;
 use tokio::task::JoinSet;
 
-use crate::http::Purpose;
+use crate::http::{Api, Purpose};
 use crate::service::Service;
 use crate::shutdown::termination;
-use crate::{Listener, Result, clock, http, spent_ids};
+use crate::{Listener, Result, clock, http, pages, spent_ids};
 
 const SHORTEST_PRUNING_ROUND: Duration = Duration::from_secs(1);
 const LONGEST_PRUNING_ROUND: Duration = Duration::from_secs(60 * 60);
@@ -29,10 +29,12 @@ impl Running {
     pub fn start(
         service: Arc<Service>,
         listener: Listener,
-        routes: impl Fn(&mut ServiceConfig) + Clone + Send + 'static,
+        routes: impl Fn(&mut Api) + Clone + Send + 'static,
     ) -> anyhow::Result<Self> {
         let mut running = Self { service: Arc::clone(&service), tasks: JoinSet::new() };
-        running.listen(Purpose::Api, listener, &service.url, move |all| http::api(all, &routes))?;
+        let shared = Arc::clone(&service);
+        running
+            .listen(Purpose::Api, listener, &service.url, move |all| http::serve(all, &shared, &routes))?;
         if service.database.is_shared() {
             running.spawn(service.database.clone().keep_up());
         }
@@ -139,10 +141,11 @@ async fn tidy(service: Arc<Service>) {
         let pruned = async {
             let mut transaction = service.database.write().await?;
             spent_ids::prune(&mut transaction, clock::now()).await?;
+            pages::prune(&mut transaction, clock::now()).await?;
             transaction.commit().await
         };
         if let Err(error) = pruned.await {
-            tracing::error!(%error, "could not prune spent message ids");
+            tracing::error!(%error, "could not prune spent message ids and old sessions");
         }
     }
 }

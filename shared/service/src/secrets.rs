@@ -64,16 +64,17 @@ impl Vault {
 
     pub(crate) async fn get(&self, connection: &mut Connection, name: &str) -> Result<Option<Vec<u8>>> {
         let select = sqlx::query_scalar::<_, String>("SELECT sealed FROM secrets WHERE name = $1").bind(name);
-        let mismatch = || {
-            Kind::Internal.because(
-                "`sealing-secret` in the data folder is not the one that sealed this database's keys",
-            )
-        };
-        select
-            .fetch_optional(connection)
-            .await?
-            .map(|sealed| self.unseal(name, &sealed).ok_or_else(mismatch))
-            .transpose()
+        select.fetch_optional(connection).await?.map(|sealed| self.open(name, &sealed)).transpose()
+    }
+
+    /// Fails unless this vault sealed it.
+    pub(crate) fn check(&self, name: &str, sealed: &str) -> Result<()> {
+        self.open(name, sealed).map(drop)
+    }
+
+    fn open(&self, name: &str, sealed: &str) -> Result<Vec<u8>> {
+        let mismatch = "`sealing-secret` in the data folder is not the one that sealed this database's keys";
+        self.unseal(name, sealed).ok_or_else(|| Kind::Internal.because(mismatch))
     }
 
     fn seal(&self, name: &str, secret: &[u8]) -> Option<String> {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use anyhow::{Context, ensure};
 use coalition_engine::{MemberId, Period};
@@ -15,7 +15,8 @@ use crate::database::{Database, Dialect};
 use crate::keys::Keys;
 use crate::limits::{LimitOptions, Limits};
 use crate::metrics::Metrics;
-use crate::secrets::Vault;
+use crate::pages::Section;
+use crate::secrets::{Vault, keyed_hash};
 use crate::tokens::{Scope, Tokens};
 use crate::transport::{Listener, TlsOptions, Trust, TrustOptions};
 use crate::{Client, DataFolder, Result, Shutdown, clock};
@@ -51,7 +52,23 @@ pub struct ServerOptions {
     pub limits: LimitOptions,
 }
 
+/// What sets one of the two servers apart.
+pub struct Program {
+    pub name: &'static str,
+    /// Of its pages.
+    pub title: &'static str,
+    pub sections: &'static [Section],
+    pub migrations: &'static [Migration],
+    /// Those that its named tokens can have.
+    pub scopes: &'static [Scope],
+}
+
 pub struct Service {
+    pub(crate) program: &'static Program,
+    /// Whose agent this is, once it has joined.
+    pub member: OnceLock<MemberId>,
+    /// The same for all replicas of a server, and for no other server.
+    pub(crate) mark: String,
     pub url: BaseUrl,
     pub deadline: Period,
     pub database: Database,
@@ -70,16 +87,7 @@ impl Service {
     /// Connections to the listener wait until it is served.
     pub async fn open(
         options: &ServerOptions,
-        migrations: &[Migration],
-    ) -> anyhow::Result<(Arc<Self>, Listener)> {
-        Self::open_with_scopes(options, migrations, Scope::ALL).await
-    }
-
-    /// For a server whose named tokens can have only these `scopes`.
-    pub async fn open_with_scopes(
-        options: &ServerOptions,
-        migrations: &[Migration],
-        scopes: &'static [Scope],
+        program: &'static Program,
     ) -> anyhow::Result<(Arc<Self>, Listener)> {
         let longest = Period::from_seconds(LIFETIME.seconds() / 2);
         ensure!(
@@ -95,16 +103,22 @@ impl Service {
         trust.check(url.as_url())?;
 
         let database_url = options.database.clone().map_or_else(|| folder.database_url(), Ok)?;
-        let database = Database::open(&database_url, migrations).await?;
+        let database = Database::open(&database_url, program.migrations).await?;
         let vault = Arc::new(Vault::new(&folder.sealing_secret()?)?);
         let keys = Keys::open(&database, Arc::clone(&vault)).await?;
+        if database.is_shared() {
+            folder.note_postgres()?;
+        }
         // A certificate is for the public name, so with TLS the commands must use that too.
         folder.set_url(&if listener.tls.is_some() { url.clone() } else { listener.local_url()? })?;
 
         let service = Self {
+            program,
+            member: OnceLock::new(),
+            mark: keyed_hash(folder.sealing_secret()?.as_bytes(), "cookies").chars().take(10).collect(),
             url,
             deadline: options.deadline,
-            tokens: Tokens::load(database.clone(), &folder.admin_token()?, scopes).await?,
+            tokens: Tokens::load(database.clone(), &folder.admin_token()?, program.scopes).await?,
             limits: Limits::new(&options.limits),
             database,
             vault,

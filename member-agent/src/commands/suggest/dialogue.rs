@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use coalition_engine::{Ontology, Suggestions, Unmapped};
 use coalition_service::cli::plain;
 
-use super::accepted::Accepted;
 use super::listing;
+use crate::mappings::accepted::Accepted;
 
 const HELP: &str = "For each, give a number or any concept's name. Enter skips it, and `q` saves and stops.";
 

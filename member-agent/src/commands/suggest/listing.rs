@@ -2,22 +2,12 @@
 
 use std::fmt::Display;
 
-use coalition_engine::{Finding, SuggestedConcept, SuggestedRule, Unmapped, UnmappedKind};
-
-pub(super) fn noun(kind: UnmappedKind) -> &'static str {
-    match kind {
-        UnmappedKind::Permission => "permission",
-        UnmappedKind::Role => "role",
-    }
-}
+use coalition_engine::{Finding, SuggestedConcept, SuggestedRule, Unmapped};
 
 /// `is_numbered` is for someone who is to choose.
 pub(super) fn mapping(Unmapped { kind, name, candidates }: &Unmapped, is_numbered: bool) -> Vec<String> {
-    let mut lines = vec![format!(
-        "{} {name}{}",
-        noun(*kind),
-        if candidates.is_empty() { ": no concept fits" } else { "" }
-    )];
+    let mut lines =
+        vec![format!("{} {name}{}", kind, if candidates.is_empty() { ": no concept fits" } else { "" })];
     for (number, SuggestedConcept { concept, finding, warnings }) in (1..).zip(candidates) {
         let target = if is_numbered { format!("{concept}  [{number}]") } else { concept.clone() };
         lines.extend(finding_lines(&target, finding, warnings));

@@ -1,6 +1,5 @@
 //! `member-agent suggest`
 
-mod accepted;
 mod dialogue;
 mod listing;
 
@@ -9,12 +8,12 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use accepted::Accepted;
 use anyhow::{Context, bail};
 use coalition_engine::{Snapshot, Suggestions};
 use coalition_service::cli::{Format, SourceFile, WordNetFiles, plain, print, print_json};
 
 use super::policy_files;
+use crate::mappings::accepted::{self, Accepted};
 
 #[derive(clap::Args)]
 #[command(
@@ -117,7 +116,7 @@ impl Suggest {
         accepted.iter().try_for_each(|one| {
             print(plain(&match one {
                 Accepted::Mapping { of, concept } => {
-                    format!("Mapped the {} {} to {concept}.", listing::noun(of.kind), of.name)
+                    format!("Mapped the {} {} to {concept}.", of.kind, of.name)
                 }
                 Accepted::Rule(rule) => {
                     format!("Added a rule for the group {} on {}.", rule.group, rule.collection)

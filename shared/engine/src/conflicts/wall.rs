@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::fmt;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::judge::{Objection, objections, pools};
@@ -12,7 +13,7 @@ use crate::policy::{Scope, Target};
 use crate::snapshot::Snapshot;
 use crate::table::{IdSet, PermissionId};
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Wall {
     pub sides: Vec<WallSide>,
@@ -25,7 +26,7 @@ pub struct Wall {
 }
 
 /// Whatever a concept stands for at one member.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct WallSide {
     pub member: MemberId,

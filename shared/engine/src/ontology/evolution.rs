@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use foldhash::HashSet;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Ontology;
@@ -23,7 +24,7 @@ pub struct Evolution<'a> {
 }
 
 /// What differs between two versions. Concepts have their later names, unless they were removed.
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
 pub struct Diff {
     pub added: Vec<String>,
     pub changed: Vec<String>,
@@ -35,14 +36,14 @@ pub struct Diff {
     pub axioms_removed: usize,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Renaming {
     pub from: String,
     pub to: String,
 }
 
 /// A concept that now stands for one that it did not stand for before.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
 pub struct Widened {
     pub concept: String,
     /// By its earlier name.

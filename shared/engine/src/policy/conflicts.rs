@@ -5,6 +5,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use indexmap::IndexMap;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::selector::Target;
@@ -48,8 +49,9 @@ pub(crate) struct SideId {
 }
 
 /// Whose grants are pooled.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
+#[schemars(rename = "ConflictScope")]
 pub enum Scope {
     User,
     #[default]

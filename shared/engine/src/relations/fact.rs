@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::deciding::Entity;
@@ -9,7 +10,7 @@ use crate::document::MAX_NAME_BYTES;
 use crate::spelling::composed;
 
 /// Written as a list of three: `["user:alice", "primary_of", "record:r1"]`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
 #[serde(try_from = "[String; 3]", into = "[String; 3]")]
 pub struct Fact {
     from: OwnedEntity,

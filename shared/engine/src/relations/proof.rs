@@ -1,6 +1,7 @@
 //! Why a fact holds.
 
 use foldhash::{HashMap, HashSet};
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::Category;
@@ -9,7 +10,7 @@ use super::rule::{Atom, Bindings, Rule};
 use crate::deciding::Entity;
 
 /// One line of a proof.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 pub struct Step {
     pub fact: String,
     pub because: String,

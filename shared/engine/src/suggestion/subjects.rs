@@ -1,6 +1,6 @@
 //! A policy's permissions and roles, as a vocabulary to match: a permission is below the roles that list it.
 
-use super::UnmappedKind;
+use super::MappingKind;
 use crate::ontology::matching::{Description, Source, Text};
 use crate::policy::{Permission, Policy, Target};
 use crate::snapshot::Snapshot;
@@ -19,10 +19,10 @@ impl Subject {
         permissions.chain(policy.roles.iter().map(|(id, _)| Self::Role(id)))
     }
 
-    pub(super) fn kind(self) -> UnmappedKind {
+    pub(super) fn kind(self) -> MappingKind {
         match self {
-            Self::Permission(_) => UnmappedKind::Permission,
-            Self::Role(_) => UnmappedKind::Role,
+            Self::Permission(_) => MappingKind::Permission,
+            Self::Role(_) => MappingKind::Role,
         }
     }
 

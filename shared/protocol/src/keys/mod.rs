@@ -11,6 +11,7 @@ use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use jsonwebtoken::jwk::{AlgorithmParameters, Jwk, PublicKeyUse, ThumbprintHash};
 use jsonwebtoken::{DecodingKey, EncodingKey, Header, Validation};
+use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -171,8 +172,9 @@ impl From<PublicKey> for Jwk {
 }
 
 /// A JSON Web Key Set.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct KeySet {
+    #[schemars(with = "Vec<serde_json::Map<String, serde_json::Value>>")]
     pub keys: Vec<PublicKey>,
     /// The coalition's, for an invitation that names a key since retired.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -180,7 +182,7 @@ pub struct KeySet {
 }
 
 /// A compact JWS. It may be or hold a bearer token, so `Debug` does not show it.
-#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(transparent)]
 pub struct Signed(String);
 

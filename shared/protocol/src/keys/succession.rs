@@ -1,12 +1,13 @@
 //! A key's word for the key that takes its place. Whoever trusts the old one can follow it to the new.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{KeyError, PublicKey, Signed, SigningKey};
 
 const KIND: &str = "coalition-endorsement+jwt";
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(transparent)]
 pub struct Endorsement(Signed);
 

@@ -2,8 +2,11 @@
 
 use aws_lc_rs::digest::{SHA256, digest};
 use coalition_protocol::Head;
+use jiff::Timestamp;
 use serde_json::json;
+use sqlx::AssertSqlSafe;
 
+use super::Filter;
 use crate::database::Connection;
 use crate::{Result, clock};
 
@@ -66,11 +69,25 @@ pub(super) async fn append(connection: &mut Connection, row: Row) -> Result<()> 
     Ok(())
 }
 
-pub(super) async fn after(connection: &mut Connection, sequence: i64, limit: i64) -> Result<Vec<Row>> {
-    let select = sqlx::query_as(
-        "SELECT sequence, at, actor, action, subject, request_id, detail, hash
-         FROM audit WHERE sequence > $1 ORDER BY sequence LIMIT $2",
-    );
+/// The records that follow `sequence` in the filter's order, or the first in it.
+pub(super) async fn beyond(
+    connection: &mut Connection,
+    sequence: Option<i64>,
+    filter: &Filter,
+    limit: i64,
+) -> Result<Vec<Row>> {
+    let (side, order, start) =
+        if filter.latest_first { ("<", "DESC", i64::MAX) } else { (">", "ASC", i64::MIN) };
+    // Taking a text out of a name changes it only if it was there. Unlike `LIKE`, this gives no character a meaning.
+    let select = sqlx::query_as(AssertSqlSafe(format!(
+        "SELECT sequence, at, actor, action, subject, request_id, detail, hash FROM audit WHERE sequence {side} $1
+         AND ($2 = '' OR REPLACE(action, $2, '') <> action) AND ($3 = '' OR REPLACE(actor, $3, '') <> actor)
+         AND ($4 = '' OR REPLACE(subject, $4, '') <> subject) AND at BETWEEN $5 AND $6 ORDER BY sequence {order} LIMIT $7"
+    )));
+    let select =
+        select.bind(sequence.unwrap_or(start)).bind(&filter.action).bind(&filter.actor).bind(&filter.subject);
+    let select = select.bind(filter.from.map_or(i64::MIN, Timestamp::as_second));
+    let select = select.bind(filter.until.map_or(i64::MAX, |until| until.as_second() - 1));
     let row = |(sequence, at, actor, action, subject, request_id, detail, hash)| Row {
         sequence,
         at,
@@ -81,5 +98,5 @@ pub(super) async fn after(connection: &mut Connection, sequence: i64, limit: i64
         detail,
         hash,
     };
-    Ok(select.bind(sequence).bind(limit).fetch_all(connection).await?.into_iter().map(row).collect())
+    Ok(select.bind(limit).fetch_all(connection).await?.into_iter().map(row).collect())
 }

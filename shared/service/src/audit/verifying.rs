@@ -1,9 +1,10 @@
 //! Finding records that were changed, removed or reordered.
 
 use coalition_protocol::Head;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::store;
+use super::{Filter, store};
 use crate::Result;
 use crate::database::Database;
 
@@ -12,7 +13,7 @@ pub const VERIFICATION: &str = "/api/v1/audit/verification";
 const RECORDS_PER_READ: i64 = 1_000;
 const MAX_FAULTS_LISTED: usize = 100;
 
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
 pub struct Verification {
     pub records: u64,
     pub head: Head,
@@ -25,11 +26,13 @@ pub struct Verification {
 
 impl Verification {
     pub async fn of_chain(database: &Database) -> Result<Self> {
-        let (mut verification, mut after) = (Self::default(), i64::MIN);
+        let (mut verification, mut after) = (Self::default(), None);
         loop {
-            let rows = store::after(&mut *database.read().await?, after, RECORDS_PER_READ).await?;
+            let rows =
+                store::beyond(&mut *database.read().await?, after, &Filter::default(), RECORDS_PER_READ)
+                    .await?;
             let Some(last) = rows.last() else { return Ok(verification) };
-            after = last.sequence;
+            after = Some(last.sequence);
             rows.into_iter().for_each(|row| verification.follow(row));
         }
     }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use coalition_migrations::Migration;
 
 use super::{plain, print};
+use crate::secrets::Vault;
 use crate::{DataFolder, database};
 
 #[derive(Debug, clap::Args)]
@@ -23,8 +24,16 @@ pub struct BackupCommand {
 impl BackupCommand {
     pub async fn run(self, migrations: &[Migration]) -> anyhow::Result<()> {
         let folder = DataFolder::at(self.data);
+        let vault = Vault::new(&folder.sealing_secret()?)?;
         let url = self.database.map_or_else(|| folder.database_url(), Ok)?;
-        folder.copy_to(&self.copy, async |file| database::copy_to_file(&url, file, migrations).await).await?;
+        folder
+            .copy_to(&self.copy, async |file| {
+                database::copy_to_file(&url, file, migrations, |name: &str, sealed: &str| {
+                    vault.check(name, sealed)
+                })
+                .await
+            })
+            .await?;
         print(plain(&format!("Backed up to {}. It holds the server's secrets.", self.copy.display())))
     }
 }

@@ -7,6 +7,7 @@ use coalition_migrations::Migration;
 use super::print;
 use crate::DataFolder;
 use crate::database::{self, Dialect};
+use crate::secrets::Vault;
 
 #[derive(Debug, clap::Args)]
 pub struct MoveCommand {
@@ -24,11 +25,14 @@ pub struct MoveCommand {
 impl MoveCommand {
     pub async fn run(self, migrations: &[Migration]) -> anyhow::Result<()> {
         let folder = DataFolder::at(self.data);
-        folder.sealing_secret()?;
+        let vault = Vault::new(&folder.sealing_secret()?)?;
         let _no_server = folder.claim(Dialect::Sqlite)?;
         let from = self.from.map_or_else(|| folder.database_url(), Ok)?;
-        let rows = database::copy_to_postgres(&from, &self.to, migrations).await?;
-        folder.note_move()?;
+        let rows = database::copy_to_postgres(&from, &self.to, migrations, |name: &str, sealed: &str| {
+            vault.check(name, sealed)
+        })
+        .await?;
+        folder.note_postgres()?;
         print(format_args!("Moved {rows} rows. From now on, give the server that URL as `--database`."))
     }
 }

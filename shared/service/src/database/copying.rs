@@ -15,11 +15,29 @@ use crate::data_folder::sqlite_url;
 /// Few enough to hold, even of a table with whole ontologies in it.
 const ROWS_PER_STATEMENT: usize = 50;
 
+/// Is given a secret's name and its sealed value. A copy is of no use with a data folder that cannot open them.
+pub(crate) trait CheckSecret: FnOnce(&str, &str) -> crate::Result<()> {}
+
+impl<F: FnOnce(&str, &str) -> crate::Result<()>> CheckSecret for F {}
+
+async fn check_a_secret(source: &mut AnyConnection, check: impl CheckSecret) -> anyhow::Result<()> {
+    let select = sqlx::query_as("SELECT name, sealed FROM secrets LIMIT 1");
+    let (name, sealed): (String, String) =
+        select.fetch_one(source).await.context("no server has used this database")?;
+    Ok(check(&name, &sealed)?)
+}
+
 /// Writes a new SQLite file. Servers may be using the database meanwhile.
-pub(crate) async fn copy_to_file(url: &str, file: &Path, migrations: &[Migration]) -> anyhow::Result<()> {
+pub(crate) async fn copy_to_file(
+    url: &str,
+    file: &Path,
+    migrations: &[Migration],
+    check_secret: impl CheckSecret,
+) -> anyhow::Result<()> {
     let dialect = Dialect::of(url)?;
     let mut source = (dialect.connect(url).await)
         .context("cannot open the database; if the server has `--database`, give it here too")?;
+    check_a_secret(&mut source, check_secret).await?;
     if dialect == Dialect::Sqlite {
         let file = file.to_str().with_context(|| format!("{} is not a path in UTF-8", file.display()))?;
         sqlx::query("VACUUM INTO $1")
@@ -36,10 +54,16 @@ pub(crate) async fn copy_to_file(url: &str, file: &Path, migrations: &[Migration
 }
 
 /// Fills an empty PostgreSQL database from a SQLite one, wholly or not at all. Returns the number of rows.
-pub(crate) async fn copy_to_postgres(from: &str, to: &str, migrations: &[Migration]) -> anyhow::Result<u64> {
+pub(crate) async fn copy_to_postgres(
+    from: &str,
+    to: &str,
+    migrations: &[Migration],
+    check_secret: impl CheckSecret,
+) -> anyhow::Result<u64> {
     let is_upward = (Dialect::of(from)?, Dialect::of(to)?) == (Dialect::Sqlite, Dialect::Postgres);
     ensure!(is_upward, "a database moves from SQLite to PostgreSQL; to go back, use `backup`");
     let mut source = Dialect::Sqlite.connect(from).await.context("cannot open the SQLite database")?;
+    check_a_secret(&mut source, check_secret).await?;
     Dialect::Sqlite.migrate(&mut source, migrations).await?;
     let mut target = Dialect::Postgres.connect(to).await.context("cannot open the PostgreSQL database")?;
     let rows = copy(&mut source, &mut target, Dialect::Postgres, migrations).await?;

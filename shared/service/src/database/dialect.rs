@@ -14,7 +14,7 @@ const CONNECTING: Duration = Duration::from_secs(10);
 const PINGING: Duration = Duration::from_secs(2);
 /// A connection that has rested for longer is tried before it is used.
 const RESTED: Duration = Duration::from_millis(500);
-/// Longer than PostgreSQL lets a frozen replica keep a lock.
+/// Longer than PostgreSQL lets a writer's statement run.
 const STATEMENT: Duration = Duration::from_secs(20);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,6 +58,7 @@ impl Dialect {
     pub(super) async fn connect(self, url: &str) -> anyhow::Result<AnyConnection> {
         let mut connection = within(Some(CONNECTING), AnyConnection::connect(url)).await?;
         if self == Self::Postgres {
+            warn_of_unused_parameters(url);
             let encoding: String = sqlx::query_scalar("SELECT current_setting('server_encoding')")
                 .fetch_one(&mut connection)
                 .await?;
@@ -84,13 +85,14 @@ impl Dialect {
     }
 
     /// In PostgreSQL the lock is named after a table, so servers in different schemas do not share it. Each later
-    /// statement sees what the lock's last holder wrote, and a holder that falls silent loses it.
+    /// statement sees what the lock's last holder wrote, and a holder that falls silent or runs on loses it.
     pub(super) fn begin_holding(self, lock: Lock) -> String {
         match self {
             Self::Sqlite => "BEGIN IMMEDIATE".to_owned(),
             Self::Postgres => format!(
                 "BEGIN ISOLATION LEVEL READ COMMITTED;
                  SET LOCAL idle_in_transaction_session_timeout = '10s';
+                 SET LOCAL statement_timeout = '18s';
                  SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off';
                  SELECT 1 FROM pg_advisory_xact_lock('changes'::regclass::oid::int, {})",
                 lock as u8
@@ -127,6 +129,31 @@ impl Dialect {
             }
             other => other.context("cannot bring the database up to date"),
         }
+    }
+}
+
+/// By name alone, since the value may be a secret.
+fn warn_of_unused_parameters(url: &str) {
+    const USED: [&str; 13] = [
+        "application_name",
+        "dbname",
+        "host",
+        "hostaddr",
+        "options",
+        "password",
+        "port",
+        "sslcert",
+        "sslkey",
+        "sslmode",
+        "sslrootcert",
+        "statement-cache-capacity",
+        "user",
+    ];
+    let query = url.split_once('?').map_or("", |(_, query)| query);
+    for (name, _) in url::form_urlencoded::parse(query.as_bytes())
+        .filter(|(name, value)| !value.is_empty() && !USED.contains(&&**name))
+    {
+        tracing::warn!(%name, "the database's URL has a parameter that may be ignored");
     }
 }
 

@@ -21,7 +21,7 @@ pub(super) struct Lease {
     origin: Instant,
     /// In milliseconds from `origin`.
     ends_at: AtomicU64,
-    /// The number of a change that all mirrors show.
+    /// The id of a change that all mirrors show.
     shown: AtomicI64,
     /// The last attempt to renew it failed.
     is_lost: AtomicBool,

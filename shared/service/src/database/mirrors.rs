@@ -38,7 +38,7 @@ pub(super) struct Mirrors(Vec<Entry>);
 struct Entry {
     topic: Topic,
     mirror: Weak<dyn Mirror>,
-    /// The number of the last change that it shows.
+    /// The id of the last change that it shows.
     shows: Option<i64>,
 }
 
@@ -62,12 +62,12 @@ impl Mirrors {
         Ok(self.0.iter().any(|entry| entry.shows != latest))
     }
 
-    /// Nothing may change under `connection` meanwhile. Returns the number of the latest change.
+    /// Nothing may change under `connection` meanwhile. Returns the id of the latest change.
     pub(super) async fn catch_up(&mut self, connection: &mut Connection) -> Result<i64> {
         let latest = latest(connection).await?;
         for entry in self.0.iter_mut().filter(|entry| entry.shows != Some(latest)) {
-            let changes = match entry.shows.filter(|shows| (latest - CHANGES_KEPT..latest).contains(shows)) {
-                Some(shows) => Some(since(connection, entry.topic, shows).await?),
+            let changes = match entry.shows {
+                Some(shows) => since(connection, entry.topic, shows).await?,
                 None => None,
             };
             if let Some(mirror) = entry.mirror.upgrade().filter(|_| changes != Some(Vec::new())) {
@@ -79,33 +79,38 @@ impl Mirrors {
     }
 
     /// For a change that this replica made.
-    pub(super) fn note(&mut self, number: i64) {
-        self.0.iter_mut().for_each(|entry| entry.shows = Some(number));
+    pub(super) fn note(&mut self, id: i64) {
+        self.0.iter_mut().for_each(|entry| entry.shows = Some(id));
     }
 }
 
+/// The latest change's id, or 0.
 pub(super) async fn latest(connection: &mut Connection) -> Result<i64> {
-    Ok(sqlx::query_scalar("SELECT COALESCE(MAX(number), 0) FROM changes").fetch_one(connection).await?)
+    let select = sqlx::query_scalar("SELECT id FROM changes ORDER BY number DESC LIMIT 1");
+    Ok(select.fetch_optional(connection).await?.unwrap_or(0))
 }
 
-async fn since(connection: &mut Connection, Topic(topic): Topic, number: i64) -> Result<Vec<String>> {
+/// `None` if the database no longer has the change with this id.
+async fn since(connection: &mut Connection, Topic(topic): Topic, id: i64) -> Result<Option<Vec<String>>> {
+    let select = sqlx::query_scalar::<_, i64>("SELECT number FROM changes WHERE id = $1").bind(id);
+    let Some(number) = select.fetch_optional(&mut *connection).await? else { return Ok(None) };
     let select =
         sqlx::query_scalar("SELECT change FROM changes WHERE number > $1 AND topic = $2 ORDER BY number");
-    Ok(select.bind(number).bind(topic).fetch_all(connection).await?)
+    Ok(Some(select.bind(number).bind(topic).fetch_all(connection).await?))
 }
 
-/// Returns the change's number.
+/// Returns the change's id.
 pub(super) async fn record(
     connection: &mut Connection,
     Topic(topic): Topic,
     change: &impl Serialize,
 ) -> Result<i64> {
-    let number = latest(connection).await? + 1;
-    let insert = sqlx::query("INSERT INTO changes (number, topic, change) VALUES ($1, $2, $3)");
-    insert.bind(number).bind(topic).bind(serde_json::to_string(change)?).execute(&mut *connection).await?;
-    sqlx::query("DELETE FROM changes WHERE number <= $1")
-        .bind(number - CHANGES_KEPT)
-        .execute(connection)
-        .await?;
-    Ok(number)
+    let id = uuid::Uuid::new_v4().as_u64_pair().1.cast_signed();
+    let insert = sqlx::query(
+        "INSERT INTO changes (number, id, topic, change) SELECT COALESCE(MAX(number), 0) + 1, $1, $2, $3 FROM changes",
+    );
+    insert.bind(id).bind(topic).bind(serde_json::to_string(change)?).execute(&mut *connection).await?;
+    let delete = sqlx::query("DELETE FROM changes WHERE number <= (SELECT MAX(number) FROM changes) - $1");
+    delete.bind(CHANGES_KEPT).execute(connection).await?;
+    Ok(id)
 }

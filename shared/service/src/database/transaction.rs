@@ -33,12 +33,12 @@ impl Transaction {
         change: &impl Serialize,
         apply: impl FnOnce() + Send + 'static,
     ) -> Result<()> {
-        let number = if self.database.is_shared() {
+        let id = if self.database.is_shared() {
             Some(mirrors::record(&mut self, topic, change).await?)
         } else {
             None
         };
-        self.finish(number, apply).await
+        self.finish(id, apply).await
     }
 
     async fn finish(self, change: Option<i64>, apply: impl FnOnce() + Send + 'static) -> Result<()> {
@@ -46,9 +46,9 @@ impl Transaction {
         let commit = async move {
             connection.commit().await?;
             apply();
-            if let Some(number) = change {
-                turn.note(number);
-                database.0.lease.note(number);
+            if let Some(id) = change {
+                turn.note(id);
+                database.0.lease.note(id);
             }
             Ok(())
         };

@@ -43,6 +43,11 @@ impl Body {
         Ok(decode(&self.bytes(MAX_DOCUMENT_BYTES).await?)?.value)
     }
 
+    /// A form with a document in it, perhaps both as a file and as text.
+    pub(crate) async fn upload(self) -> Result<Vec<u8>> {
+        self.bytes(2 * MAX_DOCUMENT_BYTES + MAX_JSON_BYTES).await
+    }
+
     /// One entry of a policy, in YAML or JSON.
     pub async fn definition(self) -> Result<String> {
         Ok(decode(&self.bytes(MAX_JSON_BYTES).await?)?.value)

@@ -12,6 +12,7 @@ pub(super) async fn check(purpose: Purpose, service: &Service, path: &str) -> Re
     match path {
         _ if purpose == Purpose::Gateway || !database.is_shared() => database.check_recent().await,
         "/healthz" | "/metrics" => Ok(()),
+        _ if path.starts_with("/assets/") => Ok(()),
         _ if path.starts_with(path::FORWARD_AUTH) => {
             database.check_recent().await.map_err(|failure| Kind::Forbidden.because(failure))
         }

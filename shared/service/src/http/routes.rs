@@ -1,43 +1,50 @@
 //! What every route of the API has in common, and the routes that are the same on both programs.
 
+use actix_web::http::header::ACCEPT;
 use actix_web::middleware::DefaultHeaders;
 use actix_web::web::{self, Data, Json, Path, PathConfig, Query, QueryConfig, ServiceConfig};
-use actix_web::{HttpRequest, HttpResponse, Resource};
+use actix_web::{HttpRequest, HttpResponse};
 use coalition_protocol::Page;
 use serde_json::json;
 
 use super::problem::bad_query;
-use super::{Admin, Body, Paging, bearer};
+use super::{Admin, Api, Body, Paging, bearer};
 use crate::keys::{KEYS, KeyView};
-use crate::tokens::{Created, NamedToken};
+use crate::pages::{self, PageFailure};
+use crate::tokens::{Created, NamedToken, NewToken};
 use crate::{Kind, Result, Service, audit};
 
-/// Sets up a server's `own` routes, and those that both servers have.
-pub(crate) fn api(routes: &mut ServiceConfig, own: impl FnOnce(&mut ServiceConfig)) {
+const METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
+
+/// Serves a server's `own` routes, and those that both servers have.
+pub(crate) fn serve(config: &mut ServiceConfig, service: &Service, own: impl FnOnce(&mut Api)) {
+    let mut api = Api::default();
+    own(&mut api);
+    api.get("/healthz", "Tell that the process runs", async || Json(json!({"status": "ok"})));
+    api.get("/metrics", "Give figures for Prometheus", metrics).gives_as::<String>(METRICS);
+    api.get("/api/v1/audit", "List the audit log", audit_log);
+    api.get(KEYS, "List the signing keys", list_keys);
+    api.get("/api/v1/tokens", "List the named tokens", list_tokens);
+    api.post("/api/v1/tokens", "Make a named token", create_token).takes::<NewToken>();
+    api.delete("/api/v1/tokens/{name}", "Revoke a named token, and those that it made", revoke_token);
+    pages::routes(&mut api);
+    pages::sign_in::routes(&mut api);
+
     let headers =
         DefaultHeaders::new().add(("cache-control", "no-store")).add(("x-content-type-options", "nosniff"));
-    let api = web::scope("")
+    let all = web::scope("")
         .app_data(QueryConfig::default().error_handler(|error, _| bad_query(error).into()))
         .app_data(PathConfig::default().error_handler(|_, _| Kind::NotFound.because("no such id").into()))
         .wrap(headers)
-        .configure(own)
-        .service(resource("/healthz").get(async || Json(json!({"status": "ok"}))))
-        .service(resource("/metrics").get(metrics))
-        .service(resource("/api/v1/audit").get(audit_log))
-        .service(resource(KEYS).get(list_keys))
-        .service(resource("/api/v1/tokens").get(list_tokens).post(create_token))
-        .service(resource("/api/v1/tokens/{name}").delete(revoke_token));
-    let missing = async || Err::<HttpResponse, _>(Kind::NotFound.because("no such route"));
-    routes.service(api).default_service(web::to(missing));
+        .configure(|config| api.serve(service, config));
+    config.service(all).default_service(web::to(missing));
 }
 
-/// A resource that answers a method it lacks with a problem document.
-pub fn resource(path: &str) -> Resource {
-    web::resource(path).default_service(web::to(async |request: HttpRequest| {
-        Err::<HttpResponse, _>(
-            Kind::WrongMethod.because(format!("this route does not take {}", request.method())),
-        )
-    }))
+async fn missing(request: HttpRequest) -> actix_web::Result<HttpResponse> {
+    if request.headers().get(ACCEPT).is_some_and(|it| it.as_bytes().starts_with(b"text/html")) {
+        return Err(PageFailure::from(Kind::NotFound.because("there is no such page")).into());
+    }
+    Err(Kind::NotFound.because("no such route").into())
 }
 
 /// The answer of `/readyz`, given what the server still lacks.
@@ -50,9 +57,7 @@ pub fn readiness(lacking: Option<String>) -> Result<HttpResponse> {
 
 async fn metrics(_: Admin, service: Data<Service>) -> Result<HttpResponse> {
     let text = service.metrics.render().map_err(|error| Kind::Internal.because(error))?;
-    Ok(HttpResponse::Ok()
-        .content_type("application/openmetrics-text; version=1.0.0; charset=utf-8")
-        .body(text))
+    Ok(HttpResponse::Ok().content_type(METRICS).body(text))
 }
 
 async fn list_keys(_: Admin, service: Data<Service>, paging: Query<Paging>) -> Result<Json<Page<KeyView>>> {
@@ -88,7 +93,8 @@ async fn revoke_token(
 async fn audit_log(
     _: Admin,
     service: Data<Service>,
+    filter: Query<audit::Filter>,
     paging: Query<Paging>,
 ) -> Result<Json<Page<audit::Record>>> {
-    audit::list(&service.database, &paging).await.map(Json)
+    audit::list(&service.database, &filter, &paging).await.map(Json)
 }

@@ -6,11 +6,13 @@ use actix_web::dev::Payload;
 use actix_web::http::header::{ETAG, HeaderName, IF_MATCH};
 use actix_web::web::Query;
 use actix_web::{FromRequest, HttpRequest};
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::Admin;
 use super::problem::bad_query;
 use crate::audit::Actor;
+use crate::pages::Form;
 use crate::{Failure, Kind, Result};
 
 pub fn etag(version: i64) -> (HeaderName, String) {
@@ -26,7 +28,23 @@ pub struct Edit {
     if_match: Option<String>,
 }
 
+/// A misspelt `dry_run` must not go through as a real change.
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Terms {
+    /// Only report the impact.
+    dry_run: bool,
+    /// Go ahead even if others lose by it.
+    force: bool,
+}
+
 impl Edit {
+    /// From a form that was made for `version`. It is a dry run unless the admin has chosen to save.
+    pub fn of_form(actor: Actor, form: &Form) -> Self {
+        let if_match = Some(form.get("version").to_owned());
+        Self { actor, dry_run: form.get("step") != "save", force: form.has("force"), if_match }
+    }
+
     /// Fails if the admin was looking at another version.
     pub fn check(&self, current: i64) -> Result<()> {
         let version = current.to_string();
@@ -40,15 +58,6 @@ impl Edit {
     }
 
     fn of(request: &HttpRequest) -> Result<Self> {
-        // A misspelt `dry_run` must not go through as a real change.
-        #[derive(Deserialize)]
-        #[serde(deny_unknown_fields)]
-        struct Terms {
-            #[serde(default)]
-            dry_run: bool,
-            #[serde(default)]
-            force: bool,
-        }
         let Admin(actor) = Admin::of(request)?;
         let terms = Query::<Terms>::from_query(request.query_string()).map_err(bad_query)?;
         let if_match =

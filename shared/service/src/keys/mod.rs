@@ -6,10 +6,12 @@ use std::fmt;
 use std::sync::Arc;
 
 use arc_swap::ArcSwap;
+use coalition_engine::Time;
 use coalition_protocol::{Algorithm, Endorsement, PublicKey, SigningKey};
 use futures_util::future::BoxFuture;
 use jiff::Timestamp;
 pub use rotation::{Step, Terms};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::database::{Changes, Connection, Database, Mirror, Topic, Transaction};
@@ -22,7 +24,7 @@ pub const MAX_LISTED: usize = 8;
 const TOPIC: Topic = Topic("keys");
 const GENERATIONS: &str = "keys";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Stage {
     /// Others may learn it, but it signs nothing yet.
@@ -53,10 +55,11 @@ struct Generation {
 }
 
 /// A key as an admin sees it.
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct KeyView {
     pub fingerprint: String,
     pub stage: Stage,
+    #[schemars(with = "Time")]
     pub since: Timestamp,
 }
 

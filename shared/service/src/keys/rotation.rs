@@ -2,6 +2,7 @@
 
 use coalition_engine::Period;
 use coalition_protocol::{Algorithm, Endorsement};
+use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::json;
 
@@ -18,7 +19,7 @@ pub enum Step {
     Retire,
 }
 
-#[derive(Clone, Copy, Deserialize)]
+#[derive(Clone, Copy, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Terms {
     /// Retire keys even though what they signed is still in use.
@@ -68,6 +69,16 @@ impl Service {
         self.keys.commit(transaction, generations).await?;
         // No replica may meet a token under a key that it has yet to hear of.
         self.database.await_replicas().await;
+        Ok(())
+    }
+
+    /// Leaves one key, which is new.
+    pub async fn replace_all_keys(&self) -> Result<()> {
+        let is_pending = self.keys.current().at(Stage::Published).next().is_some();
+        let steps = [Step::Switch, Step::Retire, Step::Publish, Step::Switch, Step::Retire];
+        for step in steps.into_iter().skip(usize::from(!is_pending)) {
+            self.rotate(self.database.write().await?, &Actor::server(), step, Terms { force: true }).await?;
+        }
         Ok(())
     }
 

@@ -21,11 +21,13 @@ use history::History;
 use jiff::Timestamp;
 use page::{Page, PageNumber};
 use replay::Script;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Timetable;
 use super::moment::{DAY, Moment, timestamp};
 use super::spans::Spans;
+use crate::Time;
 use crate::table::{IdSet, RoleId};
 
 /// A search for a change gives up this far ahead, and answers as if there were one.
@@ -35,10 +37,12 @@ const BUDGET: usize = 10_000_000;
 
 /// A recorded emergency enable: the role is on during `[from, until)`, whatever its windows and
 /// triggers say. Where that turns it on or off, triggers fire. An unknown role is ignored.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub struct Emergency {
     pub role: String,
+    #[schemars(with = "Time")]
     pub from: Timestamp,
+    #[schemars(with = "Time")]
     pub until: Timestamp,
 }
 

@@ -1,0 +1,30 @@
+//! The pages on which admins browse and edit the ontology. Every change is reviewed before it is saved.
+
+mod changing;
+mod concept;
+mod graph;
+mod impact;
+mod tree;
+mod versions;
+
+use coalition_service::http::Api;
+
+use crate::sections::ONTOLOGY;
+
+const CHANGE: &str = "/admin/ontology/change";
+const GRAPH: &str = "/admin/ontology/graph";
+const HISTORY: &str = "/admin/ontology/history";
+const IMPORT: &str = "/admin/ontology/import";
+const NEW: &str = "/admin/ontology/new";
+const VERSION: &str = "/admin/ontology/version";
+
+pub(super) fn routes(api: &mut Api) {
+    api.show(ONTOLOGY, tree::page);
+    api.show(GRAPH, graph::page);
+    api.show(&format!("{ONTOLOGY}/concept"), concept::show);
+    api.show(NEW, concept::show_new);
+    api.show(IMPORT, versions::show_import);
+    api.show(HISTORY, versions::list);
+    api.show(VERSION, versions::show);
+    api.submit(CHANGE, changing::submit);
+}

@@ -1,0 +1,138 @@
+//! The page on which admins put walls up and take them down.
+
+use actix_web::web::Data;
+use coalition_engine::{Remember, Wall, WallSide};
+use coalition_service::http::{Api, Body};
+use coalition_service::pages::{Form, Rendered, Tone, Visit, address, button, empty, names, table};
+use coalition_service::{Kind, Result};
+use maud::{Markup, html};
+
+use crate::coalition::Coalition;
+use crate::sections::WALLS;
+
+const SCOPES: [(&str, &str); 3] = [
+    ("hierarchy", "Users with a common senior"),
+    ("user", "Each user alone"),
+    ("organisation", "The whole organisation"),
+];
+
+pub(super) fn routes(api: &mut Api) {
+    api.show(WALLS, show);
+    api.submit(WALLS, act);
+}
+
+async fn show(visit: Visit, coalition: Data<Coalition>) -> Rendered {
+    let (name, form) = (visit.query().raw("name").to_owned(), Form::default());
+    let form = match coalition.published().directory.walls.get(&name) {
+        None => form.with("at_most", 1),
+        Some(Wall { sides, at_most, scope, remember }) => {
+            let sides: Vec<_> = sides.iter().map(WallSide::to_string).collect();
+            let form = form.with("name", &name).with("changing", name).with("sides", sides.join("\n"));
+            form.with("at_most", at_most).with("scope", scope).with("remember", remember)
+        }
+    };
+    page(&visit, &coalition, &form)
+}
+
+fn page(visit: &Visit, coalition: &Coalition, form: &Form) -> Rendered {
+    visit.admin()?;
+    let published = coalition.published();
+    let walls = visit.paging().slice(&published.directory.walls)?;
+    let fields = html! {
+        @if form.has("changing") {
+            input type="hidden" name="changing" value=(form.raw("changing"));
+            input type="hidden" name="name" value=(form.raw("changing"));
+        } @else {
+            (form.field("name", "Name").required().text())
+        }
+        (form.field("sides", "Sides").hint("One on each line, as member:concept").required().area(4))
+        .pair {
+            (form.field("at_most", "Sides that one may hold").required().input("number"))
+            (form.field("remember", "Remember for").hint("After a grant ends: 30d, or forever").text())
+        }
+        (form.field("scope", "Whose grants count together").select(&SCOPES))
+        .actions {
+            button.primary name="step" value="save" { "Save the wall" }
+            @if form.has("changing") { a.button href=(WALLS) { "Cancel" } }
+        }
+    };
+    let content = html! {
+        p.lead { "A wall keeps anyone from holding too many of its sides, even though the sides lie at different members." }
+        @if walls.items.is_empty() { (empty("There are no walls", html! { "Put one up below, for example between two rivals' confidential files." })) }
+        @else { (table(["Wall", "Sides", "At most", "Scope", "Remembers", ""], walls.items.iter().map(|(name, wall)| row(visit, name, wall)))) }
+        (visit.pager(WALLS, &walls))
+        section.card.narrow #wall {
+            h2 { @if form.has("changing") { "Change " (form.raw("changing")) } @else { "Put up a wall" } }
+            (visit.post(WALLS, fields))
+        }
+    };
+    visit.page_with(form, "Walls", content)
+}
+
+fn row(visit: &Visit, name: &str, Wall { sides, at_most, scope, remember }: &Wall) -> [Markup; 6] {
+    let actions = html! {
+        input type="hidden" name="wall" value=(name);
+        .actions {
+            a.button href={ (address(WALLS, &[("name", name)])) "#wall" } aria-label={ "Change " (name) } { "Change" }
+            (button(Tone::Bad, "delete", "Take down", name))
+        }
+    };
+    let remembers =
+        html! { @if *remember == Remember::default() { "until the grant ends" } @else { (remember) } };
+    [
+        html! { strong { (name) } },
+        names(sides),
+        html! { (at_most) },
+        html! { (scope) },
+        remembers,
+        visit.post(WALLS, actions),
+    ]
+}
+
+fn wall(form: &Form) -> Result<Wall> {
+    let side = |line: &str| {
+        let misfit = || Kind::BadRequest.because(format!("write the side `{line}` as `member:concept`"));
+        let (member, concept) = line.split_once(':').ok_or_else(misfit)?;
+        let member = member.trim().parse().map_err(|fault| Kind::BadRequest.because(fault))?;
+        Ok(WallSide { member, concept: concept.trim().to_owned() })
+    };
+    Ok(Wall {
+        sides: form
+            .raw("sides")
+            .lines()
+            .map(str::trim)
+            .filter(|line| !line.is_empty())
+            .map(side)
+            .collect::<Result<_>>()?,
+        at_most: form
+            .parse("at_most")
+            .map_err(|_| Kind::BadRequest.because("the sides that one may hold are a number from 1 up"))?,
+        scope: serde_json::from_value(form.get("scope").into())
+            .map_err(|fault| Kind::BadRequest.because(fault))?,
+        remember: form.optional("remember")?.unwrap_or_default(),
+    })
+}
+
+async fn act(visit: Visit, coalition: Data<Coalition>, body: Body) -> Rendered {
+    let (actor, form) = (visit.admin()?, visit.form(body).await?);
+    let done = async {
+        if form.get("step") == "delete" {
+            return super::delete(&coalition, &actor, form.raw("wall"))
+                .await
+                .map(|()| format!("Took down `{}`.", form.raw("wall")));
+        }
+        let name = if form.has("changing") { form.raw("changing") } else { form.get("name") };
+        if !form.has("changing") && coalition.published().directory.walls.contains_key(name) {
+            return Err(
+                Kind::Clash.because(format!("there is a wall `{name}`; change it, or choose another name"))
+            );
+        }
+        super::put(&coalition, &actor, name.to_owned(), wall(&form)?)
+            .await
+            .map(|_| format!("Saved `{name}`."))
+    };
+    match done.await {
+        Ok(done) => visit.done(WALLS, &done),
+        Err(failure) => page(&visit, &coalition, &form.failed(failure)),
+    }
+}

@@ -1,0 +1,20 @@
+//! Grants, a page at a time.
+
+use coalition_protocol::Page;
+use coalition_service::http::Paging;
+use coalition_service::{Result, clock};
+use jiff::Timestamp;
+
+use super::grant::GrantView;
+use super::store::{Cursor, Scan};
+use crate::agent::Agent;
+
+/// Those that end last come first.
+pub(super) async fn page(agent: &Agent, with_ended: bool, paging: &Paging) -> Result<Page<GrantView>> {
+    let now = clock::now();
+    let scan = if with_ended { Scan::expiring_after(Timestamp::MIN) } else { Scan::live(now) }
+        .from(paging.cursor()?);
+    let grants = scan.take(&mut *agent.service.database.read().await?, paging.rows_to_fetch()).await?;
+    let Page { items, next } = paging.page(grants, |grant| Cursor::after(grant).to_string());
+    Ok(Page { items: items.iter().map(|grant| grant.view(now)).collect(), next })
+}

@@ -1,0 +1,54 @@
+//! Who gains and who loses by a new policy.
+
+use std::collections::BTreeSet;
+
+use coalition_engine::{Affected, Impact, Offer};
+use coalition_service::pages::{Tone, capped_table, count, names, notice, prose};
+use maud::{Markup, html};
+
+use crate::grants::Revoked;
+use crate::policy::Applied;
+use crate::transition::Withdrawn;
+
+/// `offered` is what the policy in force offers.
+pub(super) fn show(
+    Applied { concepts, edits, impact, withdrawn, .. }: &Applied,
+    offered: &[Offer],
+) -> Markup {
+    let (before, after): (BTreeSet<_>, BTreeSet<_>) =
+        (offered.iter().map(|it| &it.concept).collect(), concepts.iter().collect());
+    let Withdrawn { dropped_sides, revoked, staff } = withdrawn;
+    let revocation = |Revoked { subject, because, .. }: &Revoked| [html! { (subject) }, prose(because)];
+    html! {
+        dl.card {
+            dt { "Newly offered" } dd { (names(after.difference(&before))) }
+            dt { "No longer offered" } dd { (names(before.difference(&after))) }
+            dt { "Grants revoked" } dd { (revoked.len()) }
+            @if !staff.is_empty() { dt { "Lose access abroad" } dd { (names(staff)) } }
+            @if !dropped_sides.is_empty() { dt { "Holders freed of" } dd { (names(dropped_sides.iter().map(|it| format!("{} in {}", it.side, it.conflict)))) } }
+            @if edits.kept + edits.superseded > 0 { dt { "Single changes" } dd { (edits.kept) " kept, " (edits.superseded) " replaced" } }
+        }
+        @if !revoked.is_empty() { h2 { "Live grants that would be revoked" } (capped_table(["Holder", "Because"], revoked.iter().map(revocation), 0)) }
+        @if let Some(impact) = impact { (on_staff(impact)) }
+    }
+}
+
+fn on_staff(Impact { gains, losses, gaining, losing, access_compared }: &Impact) -> Markup {
+    let row = |Affected { subject, permissions, access, unlisted }: &Affected| {
+        let access = access.iter().map(|it| format!("{} on {}", it.action, it.resource));
+        [
+            html! { @if subject == "*" { "Anyone who is not stored" } @else { (subject) } },
+            names(permissions),
+            html! { (names(access)) @if *unlisted > 0 { " and " (unlisted) " more" } },
+        ]
+    };
+    html! {
+        @if !access_compared { (notice(Tone::Wary, html! { "The policy is too large to try every access, so only permissions were compared." })) }
+        @for (heading, listed, total) in [("Gains", gains, gaining), ("Losses", losses, losing)] {
+            @if *total > 0 {
+                h2 { (heading) " here, for " (count(*total, "subject")) }
+                (capped_table(["Subject", "Permissions", "Access"], listed.iter().map(row), total.saturating_sub(listed.len())))
+            }
+        }
+    }
+}

@@ -1,0 +1,47 @@
+//! JSON Schemas for the types that are not written field by field.
+
+use std::borrow::Cow;
+
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+
+use crate::{Concept, Ontology, Period, Policy, Remember};
+
+/// Stands for a `Timestamp`, as in `#[schemars(with = "Time")]`.
+pub struct Time;
+
+macro_rules! schemas {
+    ($($name:ident($generator:pat) => $schema:tt),* $(,)?) => {$(
+        impl JsonSchema for $name {
+            fn schema_name() -> Cow<'static, str> {
+                stringify!($name).into()
+            }
+
+            fn json_schema($generator: &mut SchemaGenerator) -> Schema {
+                json_schema!($schema)
+            }
+        }
+    )*};
+}
+
+schemas! {
+    Time(_) => {"type": "string", "format": "date-time"},
+    Period(_) => {"type": ["string", "integer"], "description": "A duration such as `15m`, or a number of seconds"},
+    Remember(_) => {"type": "string", "description": "A duration such as `30d`, or `forever`"},
+    Policy(_) => {"type": "object", "description": "A member's policy, in the format of its file"},
+    Ontology(generator) => {
+        "type": "object",
+        "description": "An ontology, in the format of its file",
+        "properties": {"concepts": {"type": "object", "additionalProperties": generator.subschema_for::<Concept>()}},
+    },
+    Concept(generator) => {
+        "type": "object",
+        "properties": {
+            "description": {"type": "string"},
+            "labels": generator.subschema_for::<Vec<String>>(),
+            "is_a": generator.subschema_for::<Vec<String>>(),
+            "part_of": generator.subschema_for::<Vec<String>>(),
+            "equivalent_to": generator.subschema_for::<Vec<String>>(),
+            "disjoint_with": generator.subschema_for::<Vec<String>>(),
+        },
+    },
+}
