@@ -9,7 +9,7 @@ use coalition_tests::{Server, summary};
 use crate::example::*;
 
 /// Loses all that the server had, and starts it from its backup.
-fn restore(server: &mut Server) {
+pub(crate) fn restore(server: &mut Server) {
     server.kill();
     fs::remove_dir_all(server.data()).unwrap();
     fs::rename(server.data().with_file_name("copy"), server.data()).unwrap();
@@ -58,6 +58,8 @@ fn a_backup_replaces_nothing_and_leaves_nothing_if_it_fails() {
     assert!(coalition.run(&["backup", "data"]).exited(1).stderr.contains("exists already"));
     let failed = coalition.run(&["backup", "copy", "--database", "sqlite://missing.sqlite"]).exited(1);
     assert!(failed.stderr.contains("cannot open the database"), "{}", failed.stderr);
+    coalition.write("data/sealing-secret", "the secret of another server");
+    assert!(coalition.run(&["backup", "copy"]).exited(1).stderr.contains("is not the one that sealed"));
     assert_eq!(files(), before);
 }
 

@@ -12,6 +12,7 @@ use crate::example::*;
 
 pub(crate) const ON_BOTH: &str =
     "GET /metrics, GET /api/v1/audit, GET /api/v1/audit/verification, POST /api/v1/requests,
+    GET /api/v1/grants, POST /api/v1/sign-in-links,
     GET /api/v1/keys, POST /api/v1/keys/publish, POST /api/v1/keys/switch, POST /api/v1/keys/retire,
     GET /api/v1/tokens, POST /api/v1/tokens, DELETE /api/v1/tokens/x";
 pub(crate) const ON_THE_COALITION: &str = "POST /api/v1/invitations, GET /api/v1/members,
@@ -25,7 +26,7 @@ pub(crate) const ON_THE_COALITION: &str = "POST /api/v1/invitations, GET /api/v1
     GET /api/v1/walls, GET /api/v1/walls/a, PUT /api/v1/walls/a, DELETE /api/v1/walls/a,
     POST /federation/v1/relay, POST /federation/v1/reservations, POST /federation/v1/releases,
     POST /federation/v1/lodge, POST /federation/v1/lodged";
-pub(crate) const ON_AN_AGENT: &str = "GET /api/v1/policy, PUT /api/v1/policy, GET /api/v1/grants,
+pub(crate) const ON_AN_AGENT: &str = "GET /api/v1/policy, PUT /api/v1/policy,
     GET /api/v1/grants/x, DELETE /api/v1/grants/x, GET /api/v1/holdings, DELETE /api/v1/holdings,
     GET /api/v1/users/a, PUT /api/v1/users/a, DELETE /api/v1/users/a, PUT /api/v1/rules/a, DELETE /api/v1/rules/a,
     GET /api/v1/resources/a/b, PUT /api/v1/resources/a/b, DELETE /api/v1/resources/a/b,
@@ -48,7 +49,8 @@ fn every_route_that_is_not_public_wants_its_own_token() {
             let mut calls =
                 vec![call().anonymous(), call().token("wrong"), call().token(&other.admin_token())];
             calls.extend((path != "/oauth/revoke").then(|| call().token(access_token)));
-            let takes_partners = (server.name(), path) == ("coalition", "/api/v1/requests");
+            let takes_partners = server.name() == "coalition"
+                && ["requests", "grants", "sign-in-links"].iter().any(|it| path == format!("/api/v1/{it}"));
             calls.extend((!takes_partners).then(|| call().token(&acme.token)));
             for response in calls.into_iter().map(|call| call.send()) {
                 assert_eq!(

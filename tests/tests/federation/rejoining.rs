@@ -40,3 +40,23 @@ fn joining_again_lifts_no_suspension() {
     coalition.settle(&[&qd]);
     assert_eq!(summary(&new.ask(&qd, &new.request(&["qd"], "wei", "query"))), "qd denied query:forbidden");
 }
+
+#[test]
+fn a_member_that_a_restored_coalition_forgot_joins_again_with_all_its_data() {
+    let mut coalition = coalition();
+    let jn = coalition.admit("jn", JN, &[]);
+    coalition.run(&["backup", "copy"]).ok();
+    let mut qd = coalition.admit("qd", QD, &[]);
+    coalition.settle(&[&jn]);
+    jn.obtain("carol", "bargaining");
+    coalition.flags.extend(["--directory-number", "100"].map(str::to_owned));
+    crate::backup::restore(&mut coalition);
+
+    qd.flags.extend(["--rejoin".to_owned(), coalition.invite("qd")]);
+    for _ in ["redeems it", "ignores it"] {
+        qd.restart();
+        coalition.settle(&[&jn, &qd]);
+        assert_eq!(summary(&jn.ask("carol", &["inspection"])), "qd denied inspection:conflict");
+        assert_eq!(coalition_tests::column(&qd.list("/api/v1/keys"), "stage"), ["retired", "signing"]);
+    }
+}

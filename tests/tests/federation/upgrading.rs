@@ -1,8 +1,8 @@
 //! Data that an earlier schema stored opens whole.
 //!
-//! `fixtures/schema-6` has dumps of a coalition and of its member `qd`, with secrets that guard nothing
-//! else. The partner Acme holds a side of a conflict and one of a wall. Add a folder for each released
-//! schema, and never change one.
+//! Each folder in `fixtures` is named after the coalition's schema. It has dumps of a coalition and of its member
+//! `qd`, with secrets that guard nothing else. The partner Acme holds a side of a conflict and one of a wall. Add a
+//! folder for each released schema, and never change one.
 
 use std::fs;
 use std::path::Path;
@@ -10,23 +10,24 @@ use std::path::Path;
 use coalition_tests::{Program, Server, column, eventually, summary};
 use serde_json::json;
 
-fn fixture(file: &str) -> String {
-    fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/schema-6").join(file)).unwrap()
+fn fixture(schema: u32, file: &str) -> String {
+    fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("fixtures/schema-{schema}/{file}")))
+        .unwrap()
 }
 
-fn stored(program: Program, name: &str) -> Server {
+fn stored(schema: u32, program: Program, name: &str) -> Server {
     let mut server = Server::new(program, name, &[]);
     server.database = None;
     fs::create_dir(server.data()).unwrap();
-    server.write("data/sealing-secret", &fixture(&format!("{name}/sealing-secret")));
+    server.write("data/sealing-secret", &fixture(schema, &format!("{name}/sealing-secret")));
     server.write("data/database.sqlite", "");
-    server.tamper(&fixture(&format!("{name}/database.sql")));
+    server.tamper(&fixture(schema, &format!("{name}/database.sql")));
     server
 }
 
-#[test]
-fn a_coalition_and_a_member_from_schema_6_go_on_where_they_stopped() {
-    let (mut coalition, mut qd) = (stored(Program::Coalition, "coalition"), stored(Program::Agent, "qd"));
+fn go_on_from(schema: u32) -> [Server; 2] {
+    let mut coalition = stored(schema, Program::Coalition, "coalition");
+    let mut qd = stored(schema, Program::Agent, "qd");
     coalition.start();
     let moved = format!("json_set(value, '$.coalition', '{}')", coalition.url());
     qd.tamper(&format!("UPDATE state SET value = {moved} WHERE name = 'membership'"));
@@ -36,11 +37,25 @@ fn a_coalition_and_a_member_from_schema_6_go_on_where_they_stopped() {
     });
 
     let request = json!({"concepts": ["bargaining", "inspection", "archiving"]});
-    let result = coalition.post("/api/v1/requests").token(&fixture("acme-token")).json(request).ok();
+    let result = coalition.post("/api/v1/requests").token(&fixture(schema, "acme-token")).json(request).ok();
     assert_eq!(summary(&result), "qd partial trade-off inspection:conflict archiving:conflict");
     assert_eq!(qd.audited("grant.made").len(), 2);
     assert!(qd.get("/api/v1/users/ann").ok().to_string().contains("clerk"));
     for server in [&coalition, &qd] {
         server.run(&["audit", "verify"]).ok();
     }
+    [coalition, qd]
+}
+
+#[test]
+fn a_coalition_and_a_member_from_schema_6_go_on_where_they_stopped() {
+    go_on_from(6);
+}
+
+#[test]
+fn those_from_schema_10_also_keep_their_rotated_keys_and_a_partners_grants() {
+    let [coalition, qd] = go_on_from(10);
+    assert_eq!(column(&coalition.list("/api/v1/keys"), "stage"), ["retired", "signing"]);
+    assert_eq!(column(&qd.list("/api/v1/keys"), "stage"), ["superseded", "signing"]);
+    assert_eq!(coalition.count("partner_grants"), 2);
 }

@@ -143,7 +143,7 @@ fn a_replica_that_missed_the_joining_refuses_until_it_is_restarted() {
 
 #[test]
 #[ignore = "needs PostgreSQL"]
-fn a_replica_with_other_secrets_does_not_start_and_no_password_is_shown() {
+fn a_replica_with_other_secrets_or_no_database_does_not_start_and_no_password_is_shown() {
     let postgres = Postgres::start();
     let [mut first, mut stranger] = ["qd", "stranger"].map(|name| Agent::new(name, QD, &[]));
     first.database = Some(postgres.database());
@@ -151,7 +151,12 @@ fn a_replica_with_other_secrets_does_not_start_and_no_password_is_shown() {
     stranger.database = first.database.clone();
     assert!(stranger.try_start().is_err() && stranger.log().contains("is not the one that sealed"));
 
-    stranger.database = Some(format!("postgres://postgres:hunter2@{}/missing", postgres.address()));
+    stranger.database =
+        Some(format!("postgres://postgres:hunter2@{}/missing?sslpassword=hunter2", postgres.address()));
     assert!(stranger.try_start().is_err() && stranger.log().contains("\"missing\" does not exist"));
     assert!(!stranger.log().contains("hunter2"));
+
+    first.kill();
+    first.database = None;
+    assert!(first.try_start().is_err() && first.log().contains("keeps its data in PostgreSQL"));
 }

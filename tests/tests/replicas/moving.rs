@@ -56,5 +56,5 @@ fn a_move_needs_a_stopped_server_and_an_empty_database_and_has_no_way_back_by_mi
 
     first.kill();
     first.database = None;
-    assert!(first.try_start().is_err() && first.log().contains("was moved to PostgreSQL"));
+    assert!(first.try_start().is_err() && first.log().contains("keeps its data in PostgreSQL"));
 }

@@ -53,7 +53,23 @@ fn a_replica_that_slept_through_more_changes_than_are_kept_reads_everything_anew
     let [first, second] = &pair.qd;
     second.signal("STOP");
     first.apply(&format!("{QD}rules:\n  - {{name: all, effect: permit, action: read}}"));
-    first.tamper("UPDATE changes SET number = number + 5000, topic = 'tokens'");
+    first.tamper("DELETE FROM changes WHERE number < (SELECT MAX(number) FROM changes); UPDATE changes SET topic = 'tokens'");
     second.signal("CONT");
     eventually("it has the policy", || pair.decide(1) == (200, Some(true)));
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_replica_notices_a_database_that_went_back_and_on_again() {
+    let pair = Pair::start();
+    let [first, second] = &pair.qd;
+    first.put("/api/v1/rules/all").json(json!({"effect": "permit", "action": "read"})).ok();
+    eventually("the second replica permits", || pair.decide(1) == (200, Some(true)));
+    second.signal("STOP");
+    first.tamper(
+        "DELETE FROM policy_edits; DELETE FROM changes WHERE number = (SELECT MAX(number) FROM changes)",
+    );
+    first.post("/api/v1/tokens").json(json!({"name": "ops", "scopes": ["admin"]})).ok();
+    second.signal("CONT");
+    eventually("it has forgotten the rule", || pair.decide(1) == (200, Some(false)));
 }
