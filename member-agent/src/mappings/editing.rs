@@ -13,7 +13,6 @@ use super::suggestions::{self, id_of_mapping, id_of_rule};
 use super::table;
 use crate::agent::Agent;
 use crate::policy;
-use crate::sections::MAPPINGS;
 
 enum Outcome {
     /// With the row to go back to, and what to say.
@@ -23,11 +22,9 @@ enum Outcome {
 }
 
 pub(super) async fn submit(visit: Visit, agent: Data<Agent>, body: Body) -> Rendered {
-    let (actor, form, query) = (visit.admin()?, visit.form(body).await?, visit.query());
+    let (actor, form) = (visit.admin()?, visit.form(body).await?);
     match act(&agent, &actor, &form).await {
-        Ok(Outcome::Done(row, notice)) => {
-            visit.done(&format!("{}#{row}", query.address_with(MAPPINGS, "q", query.get("q"))), &notice)
-        }
+        Ok(Outcome::Done(row, notice)) => visit.done(&format!("{}#{row}", visit.here()), &notice),
         Ok(Outcome::Review(text)) => {
             policy::propose(
                 &visit,

@@ -56,8 +56,13 @@ pub(super) async fn start(visit: &Visit, agent: &Agent, next: &str) -> Result<Ur
     Ok(url)
 }
 
-/// Who signed in, and the page that they wanted.
-pub(super) async fn finish(visit: &Visit, agent: &Agent) -> Result<(Holder, String)> {
+/// The page that the returning user wanted. Like any `next`, it is unchecked.
+pub(super) fn destination(visit: &Visit) -> String {
+    visit.query().raw("state").splitn(3, '.').nth(2).unwrap_or_default().to_owned()
+}
+
+/// Who signed in.
+pub(super) async fn finish(visit: &Visit, agent: &Agent) -> Result<Holder> {
     let ((sign_in, client), query) = (set_up(agent)?, visit.query());
     let (proof, attempt) = query.raw("state").split_once('.').unwrap_or_default();
     if digest(proof) != digest(visit.secret_for(&format!("state:{attempt}"))) {
@@ -76,8 +81,7 @@ pub(super) async fn finish(visit: &Visit, agent: &Agent) -> Result<(Holder, Stri
         return Err(refuse("it is from another sign-in"));
     }
     let staff = sign_in.staff_of(&claims, agent.state().snapshot.policy())?;
-    let next = attempt.split_once('.').unwrap_or_default().1;
-    Ok((Holder::Staff { is_admin: client.admins.contains(&staff.user), staff }, next.to_owned()))
+    Ok(Holder::Staff { is_admin: client.admins.contains(&staff.user), staff })
 }
 
 /// The ID token.

@@ -64,11 +64,12 @@ async fn start(visit: Visit, agent: Data<Agent>) -> Rendered {
 }
 
 async fn finish(visit: Visit, agent: Data<Agent>) -> Rendered {
+    let form = Form::default().with("next", code_flow::destination(&visit));
     match code_flow::finish(&visit, &agent).await {
-        Ok((holder, next)) => sign_in::enter(visit, holder, &next).await,
+        Ok(holder) => sign_in::enter(visit, holder, form.get("next")).await,
         Err(failure) if failure.kind == Kind::InvalidToken => {
-            page(&visit, &agent, &Form::default().failed(Kind::Forbidden.because(failure)))
+            page(&visit, &agent, &form.failed(Kind::Forbidden.because(failure)))
         }
-        Err(failure) => page(&visit, &agent, &Form::default().failed(failure)),
+        Err(failure) => page(&visit, &agent, &form.failed(failure)),
     }
 }

@@ -50,6 +50,7 @@ fn an_admin_looks_after_members_partners_and_walls_and_finds_it_all_in_the_log()
     browser.choose("Whose grants count together", "The whole organisation").press("Save the wall");
     browser.alerts("member:concept");
     assert_eq!(browser.value("Sides"), "qd:query\nsd");
+    browser.fill("Sides", "qd:query\nsd:nowhere").press("Save the wall").shows("nowhere");
     browser.fill("Sides", "qd:query\nsd:detailed_query").press("Save the wall");
     browser.shows_row("rivals qd:query sd:detailed_query 1 organisation 12h");
     let mut expected = wall().ok();

@@ -84,6 +84,8 @@ fn an_admin_corrects_a_policy_in_place_and_sees_its_impact_and_history() {
     browser.press("Check and review").press("Save").shows("Version 2 is in force");
     assert_eq!((policy(&qd), qd.live_grants().len()), (closed, 0));
 
+    browser.attach("Or upload a file in its place", b"permissions: {caf\xe9: {}}").press("Check and review");
+    browser.shows_in("ins", "café").shows_in(".problems", "read as Windows-1252").press("Go back");
     browser
         .attach("Or upload a file in its place", SD)
         .press("Check and review")

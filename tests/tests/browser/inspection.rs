@@ -18,6 +18,8 @@ const SCRIPT: &str = r"
     const jutting = () => all('body *').filter(it => it.getBoundingClientRect().right > root.clientWidth).pop();
     return [
         ...status == 500 ? ['the server failed'] : [],
+        ...all('[role=alert]').some(it => it.textContent.includes('to correct')) && !all('.problems').length
+            ? ['it does not say what to correct'] : [],
         ...all('[injected], script').map(it => `text became markup: ${tag(it)}`),
         ...all('input:not([type=hidden]), select, textarea').filter(it => !isNamed(it)).map(it => `no label: ${tag(it)}`),
         ...ids.filter((id, place) => ids.indexOf(id) != place).map(id => `an id is used twice: ${id}`),
@@ -40,6 +42,7 @@ fn the_inspection_finds_each_fault_in_a_page_that_has_it() {
         (200, format!("<a href=\"{MARKUP}\">Go</a>"), injected),
         (200, format!("<label>Notes <textarea>{MARKUP}</textarea></label>"), injected),
         (200, "<label><input></label>".to_owned(), "no label"),
+        (200, "<p role=alert>There is an error to correct.".to_owned(), "it does not say"),
         (200, "<p id=a><p id=a>".to_owned(), "an id is used twice"),
         (200, "<p style='width: 376px'>Wide".to_owned(), "it scrolls sideways"),
     ] {

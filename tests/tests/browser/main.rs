@@ -18,6 +18,7 @@ mod inspection;
 #[path = "../federation/issuer.rs"]
 mod issuer;
 mod keyboard;
+mod long_lists;
 mod markup;
 mod ontology;
 mod partner;

@@ -87,6 +87,9 @@ fn an_admin_imports_a_file_compares_versions_and_rolls_back() {
     );
     browser.attach("A file", b"\xff\xfe\x00\xd8a").press("Review the import").alerts("cannot be read");
 
+    browser.attach("A file", b"concepts: {caf\xe9: {}}").press("Review the import");
+    browser.shows("Added (1) café").shows_in(".problems", "read as Windows-1252").press("Go back");
+
     browser
         .attach("A file", TURTLE)
         .press("Review the import")

@@ -84,5 +84,5 @@ fn review(visit: &Visit, form: &Form, Edited { impact, needs_force, warnings, ..
         @if !warnings.is_empty() { section.card { h2 { "Warnings" } (problems(warnings, form.has("text").then(|| form.raw("text")))) } }
         (visit.upload(CHANGE, buttons))
     };
-    visit.page("Review the change", content)
+    visit.page_with(form, "Review the change", content)
 }

@@ -86,5 +86,5 @@ async fn review(visit: &Visit, agent: &Agent, form: &Form, applied: &Applied) ->
         section.card { h2 { "Lines that change" } (text_diff::between(before, form.raw("text").to_owned()).await?) }
         (visit.upload(POLICY, buttons))
     };
-    visit.page("Review the change", content)
+    visit.page_with(form, "Review the change", content)
 }

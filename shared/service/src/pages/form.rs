@@ -6,9 +6,10 @@ use std::str::FromStr;
 
 use actix_web::HttpRequest;
 use actix_web::http::header::CONTENT_TYPE;
-use coalition_engine::decode;
+use coalition_engine::{Problems, decode};
 use maud::{Markup, html};
 
+use super::problems::problems;
 use super::text::{address, sentence};
 use super::visit::CSRF;
 use crate::http::Body;
@@ -20,11 +21,16 @@ const MAX_PARTS: usize = 100;
 pub struct Form {
     fields: Vec<(String, String)>,
     failure: Option<Failure>,
+    /// About how a file was read.
+    warnings: Problems,
 }
 
 impl Form {
     pub(super) fn of_query(query: &str) -> Self {
-        Self { fields: url::form_urlencoded::parse(query.as_bytes()).into_owned().collect(), failure: None }
+        Self {
+            fields: url::form_urlencoded::parse(query.as_bytes()).into_owned().collect(),
+            ..Self::default()
+        }
     }
 
     pub(super) async fn read(request: &HttpRequest, body: Body, may_hold_document: bool) -> Result<Self> {
@@ -32,7 +38,7 @@ impl Form {
         let mut form = match media_type.and_then(|it| multer::parse_boundary(it).ok()) {
             Some(boundary) if may_hold_document => Self::of_parts(body.upload().await?, boundary).await?,
             Some(boundary) => Self::of_parts(body.json_bytes().await?, boundary).await?,
-            None => Self { fields: body.form().await?, failure: None },
+            None => Self { fields: body.form().await?, ..Self::default() },
         };
         // Browsers send every line break as two characters.
         form.fields.iter_mut().for_each(|(_, value)| *value = value.replace("\r\n", "\n"));
@@ -50,7 +56,10 @@ impl Form {
             let (name, is_file) = (part.name().unwrap_or_default().to_owned(), part.file_name().is_some());
             let bytes = part.bytes().await.map_err(unreadable)?;
             match is_file.then(|| decode(&bytes)) {
-                Some(Ok(text)) => form.fields.push((name, text.value)),
+                Some(Ok(text)) => {
+                    form.fields.push((name, text.value));
+                    form.warnings = text.warnings;
+                }
                 Some(Err(problems)) => {
                     form.failure =
                         Some(Kind::InvalidDocument.because(format!("the file cannot be read: {problems}")))
@@ -137,6 +146,7 @@ impl Form {
                     }
                 }
             }
+            (problems(&self.warnings, None))
         }
     }
 

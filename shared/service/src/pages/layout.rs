@@ -146,6 +146,12 @@ impl Visit {
         html! { input type="hidden" name=(CSRF) value=(self.secret_for(CSRF)); }
     }
 
+    /// This page's address, so that acting on a row of a list keeps its filter and its place.
+    pub fn here(&self) -> String {
+        let query = self.query();
+        query.address_with(self.request.path(), "cursor", query.get("cursor"))
+    }
+
     pub fn paging(&self) -> Paging {
         Paging::of(self.query().get("cursor"), ROWS_PER_PAGE)
     }
