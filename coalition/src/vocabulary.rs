@@ -1,5 +1,6 @@
 //! The ontology as the coalition stores and serves it.
 
+use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::sync::OnceLock;
 
@@ -22,7 +23,7 @@ pub(crate) struct Vocabulary {
     /// Anyone may ask for these, so each is written once.
     yaml: OnceLock<String>,
     turtle: OnceLock<String>,
-    /// By the concept above, in order of name. Those with none above are under the empty name.
+    /// By the concept above, in order of name. Those with none above are under the empty name, largest family first.
     narrower: OnceLock<HashMap<String, Vec<String>>>,
 }
 
@@ -67,6 +68,9 @@ impl Vocabulary {
                 }
             }
             all.values_mut().for_each(|names| names.sort_by_cached_key(|name| name.to_lowercase()));
+            if let Some(roots) = all.get_mut("") {
+                roots.sort_by_cached_key(|root| Reverse(self.ontology.at_or_below(root).count()));
+            }
             all
         });
         all.get(name).map_or(&[], Vec::as_slice)

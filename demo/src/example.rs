@@ -21,9 +21,6 @@ pub(crate) const MEMBERS: [Member; 7] = [
     Member { id: "bj", policy: include_str!("../policies/bj.yaml"), trader: "bao" },
 ];
 
-/// The member whose service runs, behind its gateway.
-pub(crate) const WITH_SERVICE: &str = "qd";
-
 /// An outside buyer, which runs no agent.
 pub(crate) const PARTNER: &str = "acme";
 

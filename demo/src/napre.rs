@@ -9,7 +9,7 @@ use coalition_service::{DataFolder, TrustOptions};
 use reqwest::Method;
 use serde_json::{Value, json};
 
-use crate::example::{self, MEMBERS, ONTOLOGY, PARTNER, RIVALS, WALLED, WITH_SERVICE};
+use crate::example::{self, MEMBERS, ONTOLOGY, PARTNER, RIVALS, WALLED};
 use crate::folder::Folder;
 use crate::servers::{ANY_LOOPBACK_PORT, Servers, on_loopback};
 use crate::stand_in::StandIn;
@@ -34,11 +34,10 @@ impl Napre {
     pub(crate) async fn start(folder: &Folder, servers: &mut Servers) -> anyhow::Result<Self> {
         let coalition = start_coalition(folder, servers).await?;
         let enrolled = coalition.admin.post("/api/v1/partners", &json!({"name": PARTNER})).await?;
-        let stand_in = StandIn::start(servers).context("cannot start qd's service")?;
+        let stand_in = StandIn::start(servers).context("cannot start the members' service")?;
         let mut members = Vec::new();
         for member in &MEMBERS {
-            let upstream = (member.id == WITH_SERVICE).then_some(&stand_in.url);
-            let started = start_member(member, upstream, &coalition, folder, servers).await;
+            let started = start_member(member, &stand_in.url, &coalition, folder, servers).await;
             members.push(started.with_context(|| format!("cannot start {}", member.id))?);
             // Whoever has heard of the later members has then heard of the wall.
             if RIVALS.last() == Some(&member.id) {
@@ -83,7 +82,7 @@ async fn start_coalition(folder: &Folder, servers: &mut Servers) -> anyhow::Resu
 
 async fn start_member(
     member: &example::Member,
-    upstream: Option<&BaseUrl>,
+    upstream: &BaseUrl,
     coalition: &Site,
     folder: &Folder,
     servers: &mut Servers,
@@ -92,11 +91,13 @@ async fn start_member(
     let data = folder.path().join(member.id);
     let policy = folder.write(&format!("{}.yaml", member.id), member.policy)?;
     let invitation = text_field(&invited, "invitation")?;
-    let upstream = upstream.map(BaseUrl::to_string);
-    let mut flags = vec![("--policy", policy.as_os_str()), ("--join", invitation.as_ref())];
-    if let Some(url) = &upstream {
-        flags.extend([("--upstream", url.as_ref()), ("--gateway-listen", ANY_LOOPBACK_PORT.as_ref())]);
-    }
+    let upstream = upstream.to_string();
+    let flags = [
+        ("--policy", policy.as_os_str()),
+        ("--join", invitation.as_ref()),
+        ("--upstream", upstream.as_ref()),
+        ("--gateway-listen", ANY_LOOPBACK_PORT.as_ref()),
+    ];
     let options = on_loopback(&data, &flags)?;
     servers.add(member.id, member_agent::start(&options).await?);
     Site::at(member.id, data)

@@ -1,4 +1,4 @@
-//! A stand-in for qd's own service. It knows nothing of the coalition, and shows any page to anyone.
+//! A stand-in for the members' own services. It knows nothing of the coalition, and shows any page to anyone.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -9,6 +9,7 @@ use coalition_protocol::BaseUrl;
 
 use crate::servers::{ANY_LOOPBACK_PORT, Servers};
 
+/// Those of qd, which the tour visits.
 const PAGES: [(&str, &str); 7] = [
     ("/entrust.jsp", "Hand us a project to sell."),
     ("/servlet/monitorServlet", "Project 17 was listed, valued and opened to bids."),
@@ -32,7 +33,7 @@ impl StandIn {
         let counter = web::Data::from(Arc::clone(&requests));
         let app = move || App::new().app_data(counter.clone()).default_service(web::to(answer));
         let server = HttpServer::new(app).workers(1).disable_signals().listen(listener)?.run();
-        servers.spawn("qd's service", async move |stop| {
+        servers.spawn("the members' service", async move |stop| {
             let handle = server.handle();
             tokio::spawn(async move {
                 stop.await.unwrap_or_default();
@@ -55,8 +56,7 @@ pub(crate) fn page(path: &str) -> Option<&'static str> {
 
 async fn answer(requests: web::Data<AtomicUsize>, request: HttpRequest) -> HttpResponse {
     requests.fetch_add(1, Ordering::SeqCst);
-    match page(request.path()) {
-        Some(text) => HttpResponse::Ok().content_type("text/plain; charset=utf-8").body(format!("{text}\n")),
-        None => HttpResponse::NotFound().finish(),
-    }
+    let text = page(request.path())
+        .map_or_else(|| format!("The member's service answers {} here.", request.path()), str::to_owned);
+    HttpResponse::Ok().content_type("text/plain; charset=utf-8").body(format!("{text}\n"))
 }

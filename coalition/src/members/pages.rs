@@ -4,7 +4,7 @@ use actix_web::web::Data;
 use coalition_service::Result;
 use coalition_service::http::{Api, Body};
 use coalition_service::pages::{
-    Form, Rendered, Tone, Visit, address, badge, button, count, empty, notice, table, time,
+    Form, Rendered, Tone, Visit, address, badge, button, count, empty, grave_button, notice, table, time,
 };
 use maud::{Markup, html};
 
@@ -24,12 +24,14 @@ async fn list(visit: &Visit, coalition: &Coalition, form: Form, invited: Option<
     visit.admin()?;
     let (query, mut members) = (visit.query(), super::all(coalition).await?);
     let (total, unwell) = (members.len(), members.iter().filter(|it| it.health != Health::Current).count());
+    let part = query.get("q").to_lowercase();
     members.retain(|it| {
-        it.id.as_str().contains(query.get("q")) && (!query.has("unwell") || it.health != Health::Current)
+        it.id.as_str().to_lowercase().contains(&part)
+            && (!query.has("unwell") || it.health != Health::Current)
     });
     let page = visit.paging().slice(members)?;
     let content = html! {
-        p.lead { (count(total, "member")) ", of which " (unwell) " offline or behind. Suspending a member ends the grants that it made and those that its staff hold." }
+        p.lead { (count(total, "member")) @if unwell > 0 { ", of which " (unwell) " offline or behind" } ". A member is up to date if its agent has the latest directory." }
         @if let Some(invited) = &invited { (invitation(invited)) }
         .columns {
             section.card { (visit.post(MEMBERS, html! { .row {
@@ -51,7 +53,15 @@ async fn list(visit: &Visit, coalition: &Coalition, form: Form, invited: Option<
 
 fn row(visit: &Visit, Member { id, url, status, concepts, health, seen_at }: &Member) -> [Markup; 5] {
     let (standing, action) = match status {
-        Status::Active => (badge(Tone::Good, "active"), button(Tone::Bad, "suspend", "Suspend", id)),
+        Status::Active => (
+            badge(Tone::Good, "active"),
+            grave_button(
+                "suspend",
+                "Suspend",
+                id,
+                "All grants to and from it end, and resuming does not bring them back.",
+            ),
+        ),
         Status::Suspended => (badge(Tone::Bad, "suspended"), button(Tone::Plain, "resume", "Resume", id)),
     };
     let health = match health {
@@ -66,7 +76,10 @@ fn row(visit: &Visit, Member { id, url, status, concepts, health, seen_at }: &Me
         standing,
         health,
         html! { a href=(address(REGISTER, &[("member", id.as_str())])) { (count(concepts.len(), "concept")) } },
-        visit.post(MEMBERS, html! { input type="hidden" name="member" value=(id); .actions { (action) } }),
+        visit.post(
+            &visit.here(),
+            html! { input type="hidden" name="member" value=(id); .actions { (action) } },
+        ),
     ]
 }
 
@@ -98,7 +111,7 @@ async fn act(visit: Visit, coalition: Data<Coalition>, body: Body) -> Rendered {
         },
     };
     match done {
-        Ok(done) => visit.done(MEMBERS, &format!("{done} `{}`.", form.get("member"))),
+        Ok(done) => visit.done(&visit.here(), &format!("{done} `{}`.", form.get("member"))),
         Err(failure) => list(&visit, &coalition, form.failed(failure), None).await,
     }
 }

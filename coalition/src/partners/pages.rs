@@ -5,7 +5,7 @@ use coalition_protocol::digest;
 use coalition_service::audit::Actor;
 use coalition_service::http::{Api, Body, peer};
 use coalition_service::pages::{
-    Form, Holder, Rendered, Tone, Visit, badge, button, empty, notice, table, time,
+    Form, Holder, Rendered, Tone, Visit, badge, button, empty, grave_button, notice, table, time,
 };
 use coalition_service::{Kind, Result};
 use maud::{Markup, html};
@@ -83,11 +83,21 @@ async fn list(visit: &Visit, coalition: &Coalition, form: Form, added: Option<En
                 Tone::Wary,
                 html! { (button(Tone::Good, "approve", "Approve", id)) (button(Tone::Bad, "reject", "Reject", id)) },
             ),
-            Status::Approved => (Tone::Good, button(Tone::Bad, "suspend", "Suspend", id)),
+            Status::Approved => (
+                Tone::Good,
+                grave_button(
+                    "suspend",
+                    "Suspend",
+                    id,
+                    "All its grants end, and resuming does not bring them back.",
+                ),
+            ),
             Status::Suspended => (Tone::Bad, button(Tone::Plain, "resume", "Resume", id)),
         };
-        let actions = visit
-            .post(PARTNERS, html! { input type="hidden" name="partner" value=(id); .actions { (buttons) } });
+        let actions = visit.post(
+            &visit.here(),
+            html! { input type="hidden" name="partner" value=(id); .actions { (buttons) } },
+        );
         [html! { (name) }, html! { span.name { (id) } }, badge(tone, status), time(*created_at), actions]
     };
     let headings = ["Name", "Id", "Status", "Since", ""];
@@ -118,7 +128,7 @@ async fn act(visit: Visit, coalition: Data<Coalition>, body: Body) -> Rendered {
         }
     } else {
         match change(&coalition, &actor, &form).await {
-            Ok(done) => return visit.done(PARTNERS, &format!("{done} `{}`.", form.get("partner"))),
+            Ok(done) => return visit.done(&visit.here(), &format!("{done} `{}`.", form.get("partner"))),
             Err(failure) => failure,
         }
     };

@@ -3,7 +3,7 @@
 use actix_web::web::Data;
 use coalition_engine::{Remember, Wall, WallSide};
 use coalition_service::http::{Api, Body};
-use coalition_service::pages::{Form, Rendered, Tone, Visit, address, button, empty, names, table};
+use coalition_service::pages::{Form, Rendered, Visit, address, empty, grave_button, names, table};
 use coalition_service::{Kind, Result};
 use maud::{Markup, html};
 
@@ -53,7 +53,7 @@ fn page(visit: &Visit, coalition: &Coalition, form: &Form) -> Rendered {
         (form.field("scope", "Whose grants count together").select(&SCOPES))
         .actions {
             button.primary name="step" value="save" { "Save the wall" }
-            @if form.has("changing") { a.button href=(WALLS) { "Cancel" } }
+            @if form.has("changing") { a.button href=(list_address(visit)) { "Cancel" } }
         }
     };
     let content = html! {
@@ -63,7 +63,7 @@ fn page(visit: &Visit, coalition: &Coalition, form: &Form) -> Rendered {
         (visit.pager(WALLS, &walls))
         section.card.narrow #wall {
             h2 { @if form.has("changing") { "Change " (form.raw("changing")) } @else { "Put up a wall" } }
-            (visit.post(WALLS, fields))
+            (visit.post(&list_address(visit), fields))
         }
     };
     visit.page_with(form, "Walls", content)
@@ -73,8 +73,8 @@ fn row(visit: &Visit, name: &str, Wall { sides, at_most, scope, remember }: &Wal
     let actions = html! {
         input type="hidden" name="wall" value=(name);
         .actions {
-            a.button href={ (address(WALLS, &[("name", name)])) "#wall" } aria-label={ "Change " (name) } { "Change" }
-            (button(Tone::Bad, "delete", "Take down", name))
+            a.button href={ (visit.query().address_with(WALLS, "name", name)) "#wall" } aria-label={ "Change " (name) } { "Change" }
+            (grave_button("delete", "Take down", name, "Anyone may then be granted all of its sides."))
         }
     };
     let remembers =
@@ -85,8 +85,13 @@ fn row(visit: &Visit, name: &str, Wall { sides, at_most, scope, remember }: &Wal
         html! { (at_most) },
         html! { (scope) },
         remembers,
-        visit.post(WALLS, actions),
+        visit.post(&list_address(visit), actions),
     ]
+}
+
+/// The part of the list that is shown, with no wall open for change.
+fn list_address(visit: &Visit) -> String {
+    address(WALLS, &[("cursor", visit.query().get("cursor"))])
 }
 
 fn wall(form: &Form) -> Result<Wall> {
@@ -132,7 +137,7 @@ async fn act(visit: Visit, coalition: Data<Coalition>, body: Body) -> Rendered {
             .map(|_| format!("Saved `{name}`."))
     };
     match done.await {
-        Ok(done) => visit.done(WALLS, &done),
+        Ok(done) => visit.done(&list_address(&visit), &done),
         Err(failure) => page(&visit, &coalition, &form.failed(failure)),
     }
 }

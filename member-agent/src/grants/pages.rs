@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use actix_web::web::Data;
 use coalition_service::http::{Api, Body};
 use coalition_service::pages::{
-    Form, Rendered, Tone, Visit, badge, button, capped_table, empty, names, prose, role_names, table, time,
+    Form, Rendered, Tone, Visit, badge, button, capped_table, empty, grave_button, names, prose, role_names,
+    table, time,
 };
 use coalition_service::{Result, clock};
 use maud::{Markup, html};
@@ -30,10 +31,7 @@ pub(super) fn routes(api: &mut Api) {
 async fn grants(visit: Visit, agent: Data<Agent>) -> Rendered {
     visit.admin()?;
     let query = visit.query();
-    let (page, action) = (
-        listing::page(&agent, query.has("all"), &visit.paging()).await?,
-        query.address_with(GRANTS, "cursor", query.get("cursor")),
-    );
+    let page = listing::page(&agent, query.has("all"), &visit.paging()).await?;
     let content = html! {
         .heading {
             p.lead { "What this member has granted to outsiders. A revoked token stops working at the gateway on its next request." }
@@ -43,13 +41,13 @@ async fn grants(visit: Visit, agent: Data<Agent>) -> Rendered {
             }
         }
         @if page.items.is_empty() { (empty("There are no grants", html! { "They appear when outsiders ask for something that you have " a href=(MAPPINGS) { "mapped" } "." })) }
-        @else { (table(["Holder", "Roles", "Permissions", "Status", "Ends", ""], page.items.iter().map(|grant| row(&visit, &action, grant)))) }
+        @else { (table(["Holder", "Roles", "Permissions", "Status", "Ends", ""], page.items.iter().map(|grant| row(&visit, grant)))) }
         (visit.pager(GRANTS, &page))
     };
     visit.page(if query.has("all") { "All grants" } else { "Live grants" }, content)
 }
 
-fn row(visit: &Visit, action: &str, grant: &GrantView) -> [Markup; 6] {
+fn row(visit: &Visit, grant: &GrantView) -> [Markup; 6] {
     let tone = match grant.status {
         Status::Live => Tone::Good,
         Status::Expired => Tone::Plain,
@@ -57,22 +55,19 @@ fn row(visit: &Visit, action: &str, grant: &GrantView) -> [Markup; 6] {
     };
     let revoking = html! { input type="hidden" name="grant" value=(grant.id); .actions { (button(Tone::Bad, "revoke", "Revoke", &grant.subject)) } };
     [
-        html! { strong { (grant.subject) } small { (grant.id) } },
+        html! { strong { (grant.subject) } small.id { (grant.id) } },
         role_names(grant.roles.iter().map(|role| (&*role.name, role.generated))),
         names(&grant.permissions),
         html! { (badge(tone, grant.status)) @if let Some(because) = &grant.revoked_because { small { (prose(because)) } } },
         time(grant.expires_at),
-        html! { @if grant.status == Status::Live { (visit.post(action, revoking)) } },
+        html! { @if grant.status == Status::Live { (visit.post(&visit.here(), revoking)) } },
     ]
 }
 
 async fn revoke(visit: Visit, agent: Data<Agent>, body: Body) -> Rendered {
-    let (actor, form, query) = (visit.admin()?, visit.form(body).await?, visit.query());
+    let (actor, form) = (visit.admin()?, visit.form(body).await?);
     revoking::revoke(&agent, &actor, form.parse("grant")?).await?;
-    visit.done(
-        &query.address_with(GRANTS, "cursor", query.get("cursor")),
-        &format!("Revoked the grant `{}`.", form.get("grant")),
-    )
+    visit.done(&visit.here(), &format!("Revoked the grant `{}`.", form.get("grant")))
 }
 
 async fn generated_roles(visit: Visit, agent: Data<Agent>) -> Rendered {
@@ -107,14 +102,14 @@ async fn held(visit: &Visit, agent: &Agent, form: &Form) -> Rendered {
     let row = |Held { key: HeldKey { conflict, subject, side }, counts_until }: &Held| {
         let clearing = html! {
             @for (name, value) in [("conflict", conflict), ("subject", subject), ("side", side)] { input type="hidden" name=(name) value=(value); }
-            .actions { (button(Tone::Bad, "clear", "Clear", format_args!("{side} for {subject}"))) }
+            .actions { (grave_button("clear", "Clear", format_args!("{side} for {subject}"), &format!("Their live grants on this side end, and they may take another side of {conflict}."))) }
         };
         [
             html! { strong { (subject) } },
             html! { (conflict) },
             names([side]),
             counts_until.map_or(html! { "for ever" }, time),
-            visit.post(HOLDINGS, clearing),
+            visit.post(&visit.here(), clearing),
         ]
     };
     let content = html! {
@@ -132,7 +127,7 @@ async fn clear(visit: Visit, agent: Data<Agent>, body: Body) -> Rendered {
     let (done, key) = (format!("Cleared `{side}` for `{subject}`."), HeldKey { conflict, subject, side });
     let cleared: Result<()> = revoking::clear_holding(&agent, &actor, &key).await;
     match cleared {
-        Ok(()) => visit.done(HOLDINGS, &done),
+        Ok(()) => visit.done(&visit.here(), &done),
         Err(failure) => held(&visit, &agent, &form.failed(failure)).await,
     }
 }

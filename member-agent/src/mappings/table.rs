@@ -38,8 +38,6 @@ pub(super) fn filled(mapping: &Mapping<'_>) -> Form {
 
 struct Sheet<'a> {
     visit: &'a Visit,
-    /// Keeps the filter and the page.
-    action: String,
     version: i64,
     ontology: &'a Ontology,
     rejected: BTreeSet<String>,
@@ -51,9 +49,7 @@ pub(super) async fn page(visit: &Visit, agent: &Agent, sent: &Form) -> Rendered 
     let (state, query) = (agent.state(), visit.query());
     let (policy, suggested) = (state.snapshot.policy(), agent.suggester.of(&state.snapshot).await?);
     let rejected = suggestions::rejected(&mut *agent.service.database.read().await?).await?;
-    let action = query.address_with(MAPPINGS, "q", query.get("q"));
-    let sheet =
-        Sheet { visit, action, version: state.policy_version, ontology: state.snapshot.ontology(), rejected };
+    let sheet = Sheet { visit, version: state.policy_version, ontology: state.snapshot.ontology(), rejected };
 
     let part = query.get("q").to_lowercase();
     let fits = |it: &Mapping<'_>| {
@@ -70,9 +66,9 @@ pub(super) async fn page(visit: &Visit, agent: &Agent, sent: &Form) -> Rendered 
         .take(MAX_RULES_SHOWN)
         .collect();
     let content = html! {
-        p.lead { "Outsiders ask by concept, so only what is mapped can be granted. " (total - unmapped.len().min(total)) " of your " (total) " permissions and roles are." }
+        p.lead { "Outsiders ask by concept, so only what is mapped can be granted. Of your " (total) " permissions and roles, " (total - unmapped.len().min(total)) " have a concept." }
         @if agent.membership.is_none() { (notice(Tone::Wary, prose("This agent has not joined a coalition, so it knows no concepts. Start it with `--join` and an invitation."))) }
-        @if let Some(failure) = sent.failure() { (problems(&failure.problems, None)) }
+        @if let Some(failure) = sent.failure().filter(|_| !sent.has("row")) { (problems(&failure.problems, None)) }
         form.card.row method="get" action=(MAPPINGS) role="search" {
             (query.field("q", "Find a permission, role or concept").input("search")) (query.field("unmapped", "Only unmapped").checkbox())
             button { "Filter" }
@@ -88,7 +84,7 @@ pub(super) async fn page(visit: &Visit, agent: &Agent, sent: &Form) -> Rendered 
         (visit.pager(MAPPINGS, &rows))
         @if !rules.is_empty() { h2 { "Suggested rules" } .card { @for rule in rules { (sheet.rule(rule)) } } }
         @if !sheet.rejected.is_empty() {
-            (visit.post(&sheet.action, html! { button name="step" value="restore" { "Bring back " (count(sheet.rejected.len(), "rejected suggestion")) } }))
+            (visit.post(&visit.here(), html! { button name="step" value="restore" { "Bring back " (count(sheet.rejected.len(), "rejected suggestion")) } }))
         }
         (choices("concepts", sheet.ontology.concepts().map(|(name, _)| name)))
         (choices("audiences", ["members", "everyone", "nobody"]))
@@ -97,9 +93,12 @@ pub(super) async fn page(visit: &Visit, agent: &Agent, sent: &Form) -> Rendered 
 }
 
 impl Sheet<'_> {
-    fn form(&self, fields: Markup) -> Markup {
-        self.visit
-            .post(&self.action, html! { input type="hidden" name="version" value=(self.version); (fields) })
+    /// The reply opens at `row`, if there is one.
+    fn form(&self, row: &str, fields: Markup) -> Markup {
+        self.visit.post(
+            &format!("{}#{row}", self.visit.here()),
+            html! { input type="hidden" name="version" value=(self.version); (fields) },
+        )
     }
 
     fn row(&self, mapping: &Mapping<'_>, sent: &Form, unmapped: Option<&Unmapped>) -> Markup {
@@ -125,7 +124,8 @@ impl Sheet<'_> {
             .flat_map(|of| of.candidates.iter().map(move |it| (id_of_mapping(of, &it.concept), it)));
         html! {
             .entry id=(id) {
-                (self.form(fields))
+                (self.form(&id, fields))
+                @if let Some(failure) = form.failure() { (problems(&failure.problems, None)) }
                 @for (id, it) in candidates.filter(|(id, _)| !self.rejected.contains(id)).take(SUGGESTIONS_SHOWN) {
                     (self.suggestion(&id, &format!("{} for {name}", it.concept), html! { "Suggested: " strong { (it.concept) } }, &it.finding, &it.warnings))
                 }
@@ -169,7 +169,7 @@ impl Sheet<'_> {
                     @for evidence in &finding.evidence { small { (prose(&evidence.detail)) } }
                     @for warning in warnings { small { (badge(Tone::Wary, "warning")) " " (prose(&warning.to_string())) } }
                 }
-                (self.form(buttons))
+                (self.form("", buttons))
             }
         }
     }

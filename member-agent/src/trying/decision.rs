@@ -52,7 +52,7 @@ fn ground(ground: &Value) -> [Markup; 4] {
         badge(if ground["effect"] == "permit" { Tone::Good } else { Tone::Bad }, text(&ground["effect"])),
         html! { (badge(Tone::Plain, text(&ground["standing"]))) small { (prose(text(&ground["note"]))) } },
         html! {
-            @for chain in ["subject", "action", "resource"].map(chain).iter().filter(|it| !it.is_empty()) { div { (chain) } }
+            @for chain in ["subject", "action", "resource"].map(chain).iter().filter(|it| !it.is_empty()) { div { (prose(chain)) } }
             @for step in items(&ground["facts"]) { div { (names([text(&step["fact"])])) " " span.quiet { (prose(text(&step["because"]))) } } }
         },
     ]

@@ -1,9 +1,11 @@
 //! The ontology drawn: from its top, or around one concept.
 
+use std::cmp::Reverse;
 use std::collections::VecDeque;
 
 use actix_web::web::Data;
 use coalition_service::pages::{Diagram, Line, Rendered, Tone, Visit, empty};
+use itertools::Itertools;
 use maud::{Markup, html};
 
 use super::NEW;
@@ -14,27 +16,28 @@ use crate::vocabulary::Vocabulary;
 const LEGEND: [(Line, &str); 3] =
     [(Line::Solid, "is a"), (Line::Dashed, "part of"), (Line::Clash, "disjoint with")];
 const MAX_NEIGHBOURS: usize = 12;
+const FEW: usize = 4;
+const OVERVIEW: usize = 32;
 
 pub(super) async fn page(visit: Visit, coalition: Data<Coalition>) -> Rendered {
     visit.admin()?;
     let (vocabulary, mut diagram) = (&coalition.published().vocabulary, Diagram::default());
-    let mut roots: Vec<_> = vocabulary.roots().iter().collect();
-    // Where not all fit, the largest families say most.
-    if vocabulary.ontology.concepts().len() > Diagram::MAX_NODES {
-        roots.sort_by_key(|root| std::cmp::Reverse(vocabulary.narrower(root).len()));
-        roots.truncate(MAX_NEIGHBOURS);
-    }
-    let mut waiting = VecDeque::from(roots);
-    while let Some(name) = waiting.pop_front() {
+    // Where not all fit, a few branches of each show the shape best.
+    let is_small = vocabulary.ontology.concepts().len() <= Diagram::MAX_NODES;
+    let (branches, room) = if is_small { (Diagram::MAX_NODES, Diagram::MAX_NODES) } else { (FEW, OVERVIEW) };
+    let mut waiting: VecDeque<_> = vocabulary.roots().iter().take(branches).collect();
+    while let Some(name) = waiting.pop_front().filter(|_| diagram.names().len() < room) {
         if !diagram.has(name) && diagram.add(name, concept_address(ONTOLOGY, name), Tone::Plain) {
-            waiting.extend(vocabulary.narrower(name).iter().take(Diagram::MAX_NODES));
+            let below = vocabulary.narrower(name).iter();
+            waiting
+                .extend(below.k_largest_by_key(branches, |it| (vocabulary.narrower(it).len(), Reverse(*it))));
         }
     }
     let (drawn, total) = (diagram.names().len(), vocabulary.ontology.concepts().len());
     let content = html! {
         p.lead {
             "Broader concepts are to the left. "
-            @if drawn < total { "These are the top " (drawn) " of " (total) ". " }
+            @if drawn < total { "These are " (drawn) " of " (total) ", from the largest families. " }
             "Choose one to see its surroundings and to edit it."
         }
         @if total == 0 { (empty("There is nothing to draw", html! { a href=(NEW) { "Add the first concept" } "." })) }

@@ -1,6 +1,6 @@
 //! A hierarchy drawn from left to right, in SVG.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use maud::{Markup, html};
 use unicode_width::UnicodeWidthChar;
@@ -88,12 +88,24 @@ impl<'a> Diagram<'a> {
         }
     }
 
-    /// Each node hangs from the deepest of those above it, and stands level with the middle of its own.
+    /// It grows from the left, or from the right if it is more of a tree that way.
     fn corners(&self) -> Vec<(usize, usize)> {
+        let lines = self.lines.iter().filter(|it| it.2 != Line::Clash);
+        let (from, to): (Vec<_>, Vec<_>) = lines.map(|&(from, to, _)| (from, to)).unzip();
+        let distinct = |ends: &[usize]| ends.iter().collect::<HashSet<_>>().len();
+        if distinct(&to) >= distinct(&from) {
+            return self.hang(&from, &to);
+        }
+        let mirrored = self.hang(&to, &from);
+        let right = mirrored.iter().map(|corner| corner.0).max().unwrap_or(MARGIN);
+        mirrored.into_iter().map(|(x, y)| (MARGIN + right - x, y)).collect()
+    }
+
+    /// Each node hangs from the deepest of those above it, and stands level with the middle of its own.
+    fn hang(&self, from: &[usize], to: &[usize]) -> Vec<(usize, usize)> {
         let count = self.nodes.len();
         let (mut depths, mut parents) = (vec![None; count], vec![None; count]);
-        let uppers =
-            |node| self.lines.iter().filter(move |it| it.1 == node && it.2 != Line::Clash).map(|it| it.0);
+        let uppers = |node| from.iter().zip(to).filter(move |it| *it.1 == node).map(|it| *it.0);
         for _ in 0..count {
             let mut waiting = (0..count).filter(|&node| depths[node].is_none());
             // In a cycle none is ready, and any will do.
@@ -160,8 +172,6 @@ fn shortened(name: &str) -> String {
 
 #[cfg(test)]
 mod tests {
-    use std::collections::HashSet;
-
     use super::*;
 
     #[test]
@@ -178,5 +188,18 @@ mod tests {
         let corners = diagram.corners();
         assert_eq!(corners.iter().collect::<HashSet<_>>().len(), 6);
         assert!(corners[0].0 < corners[1].0 && corners[1].0 < corners[2].0);
+    }
+
+    #[test]
+    fn several_above_one_stand_together_around_it() {
+        let mut diagram = Diagram::default();
+        for name in ["a1", "b1", "a2", "b2", "a", "b"] {
+            diagram.add(name, String::new(), Tone::Plain);
+        }
+        for senior in ["a1", "b1", "a2", "b2"] {
+            diagram.join(senior, &senior[..1], Line::Solid);
+        }
+        let [a1, b1, a2, _, a, _] = diagram.corners()[..] else { unreachable!() };
+        assert!(a1.0 < a.0 && a1.1 < a.1 && a.1 < a2.1 && a2.1 < b1.1);
     }
 }

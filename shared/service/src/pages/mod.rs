@@ -29,4 +29,4 @@ pub(crate) use sessions::prune;
 pub use sessions::{Holder, Visitor};
 pub use text::{address, count, names, prose, sentence, time};
 pub use visit::Visit;
-pub use widgets::{Tone, badge, button, capped_table, empty, notice, table, versions};
+pub use widgets::{Tone, badge, button, capped_table, empty, grave_button, notice, table, versions};

@@ -3,7 +3,7 @@
 use coalition_engine::{Position, Problem, Problems, Severity};
 use maud::{Markup, html};
 
-use super::text::{prose, sentence};
+use super::text::sentence;
 use super::widgets::{Tone, badge};
 
 const MAX_SHOWN: usize = 50;
@@ -22,7 +22,7 @@ pub fn problems(problems: &Problems, source: Option<&str>) -> Markup {
                     li {
                         (badge(if *severity == Severity::Error { Tone::Bad } else { Tone::Wary }, severity)) " "
                         (sentence(message))
-                        @if let Some(help) = help { " " span.quiet { "(" (prose(help)) ")" } }
+                        @if let Some(help) = help { " " span.quiet { (sentence(help)) } }
                         @if let Some(excerpt) = position.and_then(|at| excerpt(&lines, at)) { (excerpt) }
                     }
                 }

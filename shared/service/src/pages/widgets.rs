@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use coalition_protocol::digest;
 use maud::{Markup, html};
 
 use super::text::{address, time};
@@ -44,6 +45,22 @@ pub fn empty(heading: &str, advice: Markup) -> Markup {
 /// A button in a list's row. It sends `step`, and tells a screen reader which row it is for.
 pub fn button(tone: Tone, step: &str, label: &str, subject: impl Display) -> Markup {
     html! { button class=(tone.class()) name="step" value=(step) aria-label={ (label) " " (subject.to_string()) } { (label) } }
+}
+
+/// The same for a step that cannot be undone: it first says the `consequence`, and asks.
+pub fn grave_button(step: &str, label: &str, subject: impl Display, consequence: &str) -> Markup {
+    let id = format!("{step}-{}", digest(format!("{subject} {consequence}")));
+    html! {
+        button.bad type="button" popovertarget=(id) aria-label={ (label) " " (subject.to_string()) } { (label) }
+        div popover id=(id) role="alertdialog" aria-label={ (label) " " (subject.to_string()) } {
+            p { strong { (label) " " (subject.to_string()) "?" } }
+            p { (consequence) }
+            .actions {
+                button type="button" popovertarget=(id) { "Cancel" }
+                button.bad name="step" value=(step) { "Yes, " (label.to_lowercase()) }
+            }
+        }
+    }
 }
 
 /// On a narrow screen each row becomes a card, in which a cell shows its heading.
