@@ -17,7 +17,7 @@ use jiff::Timestamp;
 use serde_json::Value;
 
 use crate::agent::{Agent, State};
-use crate::gateway::{BoundGateway, Gateway, GatewayOptions};
+use crate::gateway::{Admission, BoundGateway, Gateway, GatewayOptions};
 use crate::settings::Settings;
 use crate::sign_in::{self, SignIn};
 use crate::{
@@ -75,9 +75,11 @@ pub async fn start(options: &Options) -> anyhow::Result<Running> {
         policy::load_file(&agent, policy, text).await?;
     }
 
-    let shared = Data::from(Arc::clone(&agent));
+    let admission = Arc::new(Admission::new(Arc::clone(&agent)));
+    let shared = (Data::from(Arc::clone(&agent)), Data::from(Arc::clone(&admission)));
     let mut running = Running::start(service, listener, move |api| {
-        api.share(shared.clone());
+        api.share(shared.0.clone());
+        api.share(shared.1.clone());
         // Routes are tried in order, and decisions are asked for most.
         for routes in [
             decisions::routes,
@@ -102,7 +104,7 @@ pub async fn start(options: &Options) -> anyhow::Result<Running> {
         if agent.membership.is_none() {
             tracing::warn!("the gateway will refuse everyone until this agent joins a coalition");
         }
-        let gateway = Arc::new(Gateway { agent: Arc::clone(&agent), url: url.clone(), upstreams, shares });
+        let gateway = Arc::new(Gateway { admission, url: url.clone(), upstreams, shares });
         running.listen_as_gateway(listener, &url, move |routes| gateway.routes(routes))?;
     }
     if agent.membership.is_some() {

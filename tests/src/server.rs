@@ -183,10 +183,14 @@ impl Server {
         signal(self.process.as_ref().expect("the server is not running"), name);
     }
 
+    pub fn process_id(&self) -> u32 {
+        self.process.as_ref().expect("the server is not running").id()
+    }
+
     /// No write may reach past this many bytes of any file, its log included. Needs Linux's `prlimit`.
     #[track_caller]
     pub fn limit_file_size(&self, bytes: Option<u64>) {
-        let id = self.process.as_ref().expect("the server is not running").id();
+        let id = self.process_id();
         let limit = bytes.map_or("unlimited".to_owned(), |bytes| bytes.to_string());
         Finished::of(Command::new("prlimit").args([format!("--pid={id}"), format!("--fsize={limit}:")])).ok();
     }

@@ -67,7 +67,7 @@ pub(super) async fn ask(coalition: &Coalition, partner: &Partner, asked: PortalR
     };
     let message = Envelope::new(Party::Coalition, routing.audience(), body, clock::now());
 
-    let record = async |action: &str, detail: Value, answers: &[Answer]| {
+    let record = async |action: &'static str, detail: Value, answers: &[Answer]| {
         if asked.dry_run {
             return Ok(());
         }

@@ -163,7 +163,7 @@ pub(super) async fn release(coalition: &Coalition, signed: &Signed) -> Result<Si
 
     let mut transaction = service.database.write().await?;
     spent_ids::spend(&mut transaction, &message).await?;
-    spent_ids::mark(&mut transaction, &message.issuer, *reservation, message.expires_at).await?;
+    spent_ids::forestall(&mut transaction, &message.issuer, *reservation, message.expires_at).await?;
     let released = store::release(&mut transaction, &member, *reservation, kept).await?;
     if !released.is_empty() {
         let (actor, subject) = (Actor::new(&member), reservation.to_string());

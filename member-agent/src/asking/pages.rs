@@ -9,7 +9,8 @@ use coalition_service::pages::{Form, PageFailure, Rendered, Visit, Visitor, answ
 use coalition_service::{Kind, clock};
 use maud::{Markup, html};
 
-use super::request::{self, Wish};
+use super::plan::Wish;
+use super::request;
 use crate::agent::{Agent, State};
 use crate::sections::ASK;
 
@@ -108,14 +109,9 @@ async fn submit(visit: Visit, agent: Data<Agent>, body: Body) -> Rendered {
         let (actor, staff) =
             asker.ok_or_else(|| Kind::BadRequest.because("choose at least one thing to ask for"))?;
         let members = form.parse_list("members")?;
-        let (members, dry_run) = ((!members.is_empty()).then_some(&members[..]), form.get("step") != "ask");
-        request::ask(
-            &agent,
-            &actor,
-            &staff,
-            &Wish { names: &names, members, via: None, ttl: form.optional("ttl")?, dry_run },
-        )
-        .await
+        let (members, dry_run) = ((!members.is_empty()).then_some(members), form.get("step") != "ask");
+        let wish = Wish { staff, names, members, via: None, ttl: form.optional("ttl")?, dry_run };
+        request::ask(&agent, actor, wish).await
     };
     match answers.await {
         Ok(answers) => page(&visit, &agent, &form, Some(answer_cards(&answers))),

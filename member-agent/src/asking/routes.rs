@@ -10,7 +10,8 @@ use coalition_service::tokens::Scope;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::request::{self, Via, Wish};
+use super::plan::{Via, Wish};
+use super::request;
 use crate::agent::Agent;
 
 pub(crate) fn routes(api: &mut Api) {
@@ -36,6 +37,6 @@ pub(crate) struct StaffRequest {
 async fn ask(request: HttpRequest, agent: Data<Agent>, body: Body) -> Result<Json<Answers>> {
     let actor = agent.service.authorise(bearer(&request), Scope::Ask)?.actor();
     let StaffRequest { user, ask, role, members, via, ttl, dry_run } = body.json().await?;
-    let wish = Wish { names: &ask, members: members.as_deref(), via, ttl, dry_run };
-    request::ask(&agent, &actor, &StaffMember::new(&user, role.as_deref()), &wish).await.map(Json)
+    let staff = StaffMember::new(&user, role.as_deref());
+    request::ask(&agent, actor, Wish { staff, names: ask, members, via, ttl, dry_run }).await.map(Json)
 }

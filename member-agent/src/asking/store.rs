@@ -2,7 +2,7 @@
 
 use coalition_engine::{Entitlement, MemberId, StaffMember};
 use coalition_service::database::Connection;
-use coalition_service::{Result, clock};
+use coalition_service::{Result, clock, row};
 use jiff::Timestamp;
 use uuid::Uuid;
 
@@ -26,43 +26,33 @@ fn ask((message, provider, staff, entitlement, end): (String, String, String, St
     })
 }
 
-pub(super) async fn insert(
-    connection: &mut Connection,
-    message: Uuid,
-    provider: &MemberId,
-    staff: &StaffMember,
-    entitlement: &Entitlement,
-    expires_at: Timestamp,
-) -> Result<()> {
-    sqlx::query(
-        "INSERT INTO asks (message_id, provider, staff, entitlement, expires_at, untold)
-         VALUES ($1, $2, $3, $4, $5, 0)",
-    )
-    .bind(message.to_string())
-    .bind(provider.as_str())
-    .bind(serde_json::to_string(staff)?)
-    .bind(serde_json::to_string(entitlement)?)
-    .bind(expires_at.as_second())
-    .execute(connection)
-    .await?;
-    Ok(())
+pub(super) async fn insert(connection: &mut Connection, asks: &[Ask]) -> Result<()> {
+    let cells = |Ask { message, provider, staff, entitlement, expires_at }: &Ask| {
+        let (staff, entitlement) = (serde_json::to_string(staff)?, serde_json::to_string(entitlement)?);
+        Ok(row![message.to_string(), provider.as_str(), staff, entitlement, expires_at.as_second(), 0])
+    };
+    let insert = "INSERT INTO asks (message_id, provider, staff, entitlement, expires_at, untold) {rows}";
+    connection.execute_for(insert, asks.iter().map(cells).collect::<Result<_>>()?).await
 }
 
-pub(super) async fn set_expiry(
+/// Each ask is named by its message and its provider.
+pub(super) async fn set_expiries(
     connection: &mut Connection,
-    message: Uuid,
-    provider: &MemberId,
-    to: Timestamp,
+    asks: &[(Uuid, MemberId, Timestamp)],
 ) -> Result<()> {
-    let update = sqlx::query("UPDATE asks SET expires_at = $3 WHERE message_id = $1 AND provider = $2");
-    update.bind(message.to_string()).bind(provider.as_str()).bind(to.as_second()).execute(connection).await?;
-    Ok(())
+    let update = "UPDATE asks SET expires_at = column3 FROM ({rows}) AS answered
+         WHERE message_id = column1 AND provider = column2";
+    let rows = asks
+        .iter()
+        .map(|(message, provider, to)| row![message.to_string(), provider.as_str(), to.as_second()]);
+    connection.execute_for(update, rows.collect()).await
 }
 
-pub(super) async fn delete(connection: &mut Connection, message: Uuid, provider: &MemberId) -> Result<()> {
-    let delete = sqlx::query("DELETE FROM asks WHERE message_id = $1 AND provider = $2");
-    delete.bind(message.to_string()).bind(provider.as_str()).execute(connection).await?;
-    Ok(())
+pub(super) async fn delete(connection: &mut Connection, asks: &[(Uuid, MemberId)]) -> Result<()> {
+    let delete =
+        "DELETE FROM asks WHERE (message_id, provider) IN (SELECT column1, column2 FROM ({rows}) AS denied)";
+    let rows = asks.iter().map(|(message, provider)| row![message.to_string(), provider.as_str()]);
+    connection.execute_for(delete, rows.collect()).await
 }
 
 pub(super) async fn prune(connection: &mut Connection, now: Timestamp) -> Result<()> {

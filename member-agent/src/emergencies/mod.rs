@@ -84,7 +84,12 @@ async fn end(agent: &Arc<Agent>, actor: &Actor, id: &str) -> Result<Declared> {
 }
 
 /// Either end of an emergency may turn roles off, so grants and requests are rechecked.
-async fn record(transition: Transition, actor: &Actor, action: &str, declared: &Declared) -> Result<()> {
+async fn record(
+    transition: Transition,
+    actor: &Actor,
+    action: &'static str,
+    declared: &Declared,
+) -> Result<()> {
     let mut transaction = transition.write().await?;
     store::put(&mut transaction, declared).await?;
     audit::record(&mut transaction, actor, action, &declared.emergency.role, json!(declared)).await?;

@@ -9,36 +9,51 @@ use coalition_service::http::bearer;
 use coalition_service::{Kind, Result, clock};
 use percent_encoding::percent_decode_str;
 use serde_json::json;
+use uuid::Uuid;
 
 use crate::agent::{Agent, State};
-use crate::grants::{self, Grant};
+use crate::grants::{Bearer, Bearers};
+
+/// The proxy and forward auth share one.
+pub(crate) struct Admission {
+    pub(super) agent: Arc<Agent>,
+    bearers: Bearers,
+}
 
 /// A caller whose grant is live.
 pub(super) struct Holder {
-    pub(super) token: AccessToken,
-    grant: Grant,
+    pub(super) bearer: Bearer,
     state: Arc<State>,
 }
 
-impl Holder {
-    pub(super) async fn of(agent: &Agent, request: &HttpRequest) -> Result<Self> {
-        let missing =
-            || Kind::Unauthenticated.because("send a grant's access token as `Authorization: Bearer TOKEN`");
-        let token = grants::claims(agent, bearer(request).ok_or_else(missing)?)?;
-        // The policy is read before the grant. So if it is a new one, so is whatever it revoked.
-        let state = agent.state();
-        Ok(Self { grant: grants::live(agent, &state, token.grant).await?, token, state })
+impl Admission {
+    pub(crate) fn new(agent: Arc<Agent>) -> Self {
+        Self { agent, bearers: Bearers::new() }
     }
 
+    pub(super) async fn holder(&self, request: &HttpRequest) -> Result<Holder> {
+        let missing =
+            || Kind::Unauthenticated.because("send a grant's access token as `Authorization: Bearer TOKEN`");
+        let (token, state) = (bearer(request).ok_or_else(missing)?, self.agent.state());
+        Ok(Holder { bearer: self.bearers.of(&self.agent, &state, token).await?, state })
+    }
+}
+
+impl Holder {
     /// `target` is the path and query, as they were sent.
-    pub(super) fn admit(self, method: &str, target: &str) -> Result<AccessToken> {
-        let now = clock::now();
+    pub(super) fn admit(self, method: &str, target: &str) -> Result<Arc<AccessToken>> {
+        let (now, Bearer { token, grant }) = (clock::now(), self.bearer);
         let context = || {
             let path = target.split('?').next().map(|path| percent_decode_str(path).decode_utf8_lossy());
             Properties::from_iter([("time".to_owned(), json!(now)), ("path".to_owned(), json!(path))])
         };
-        let decider = self.state.snapshot.decider(now).for_outsider(self.grant.holder());
-        let opened = decider.opens(&self.token.grant.to_string(), method, target, context);
-        opened.map(|()| self.token).map_err(|refusal| Kind::Forbidden.because(refusal))
+        let decider = self.state.snapshot.decider(now).for_outsider(grant.holder());
+        let opened = decider.opens(
+            token.grant.as_hyphenated().encode_lower(&mut Uuid::encode_buffer()),
+            method,
+            target,
+            context,
+        );
+        opened.map(|()| token).map_err(|refusal| Kind::Forbidden.because(refusal))
     }
 }

@@ -6,11 +6,10 @@
 use actix_web::web::Data;
 use actix_web::{HttpRequest, HttpResponse};
 use coalition_service::http::{Api, Operation};
-use coalition_service::{Kind, Result};
+use coalition_service::{Kind, Result, request_id};
 
-use super::admission::Holder;
+use super::admission::Admission;
 use super::headers;
-use crate::agent::Agent;
 
 const ENVOY_PREFIX: &str = "/forward-auth/envoy";
 
@@ -28,18 +27,18 @@ pub(crate) fn routes(api: &mut Api) {
     ));
 }
 
-async fn nginx(agent: Data<Agent>, request: HttpRequest) -> Result<HttpResponse> {
-    answer(&agent, &request, in_headers(&request, "X-Original-Method", "X-Original-URI")).await
+async fn nginx(admission: Data<Admission>, request: HttpRequest) -> Result<HttpResponse> {
+    answer(&admission, &request, in_headers(&request, "X-Original-Method", "X-Original-URI")).await
 }
 
-async fn traefik(agent: Data<Agent>, request: HttpRequest) -> Result<HttpResponse> {
-    answer(&agent, &request, in_headers(&request, "X-Forwarded-Method", "X-Forwarded-Uri")).await
+async fn traefik(admission: Data<Admission>, request: HttpRequest) -> Result<HttpResponse> {
+    answer(&admission, &request, in_headers(&request, "X-Forwarded-Method", "X-Forwarded-Uri")).await
 }
 
 /// Envoy keeps the client's method, and appends the client's path to the prefix.
-async fn envoy(agent: Data<Agent>, request: HttpRequest) -> Result<HttpResponse> {
+async fn envoy(admission: Data<Admission>, request: HttpRequest) -> Result<HttpResponse> {
     let target = request.uri().path_and_query().and_then(|target| target.as_str().strip_prefix(ENVOY_PREFIX));
-    answer(&agent, &request, Ok((request.method().as_str(), target.unwrap_or_default()))).await
+    answer(&admission, &request, Ok((request.method().as_str(), target.unwrap_or_default()))).await
 }
 
 fn in_headers<'a>(request: &'a HttpRequest, method: &str, target: &str) -> Result<(&'a str, &'a str)> {
@@ -53,25 +52,25 @@ fn in_headers<'a>(request: &'a HttpRequest, method: &str, target: &str) -> Resul
 
 /// Only 200, 401 or 403: nginx turns any other status into a 500.
 async fn answer(
-    agent: &Agent,
+    admission: &Admission,
     request: &HttpRequest,
     original: Result<(&str, &str)>,
 ) -> Result<HttpResponse> {
-    decide(agent, request, original).await.map_err(|failure| match failure.kind {
+    decide(admission, request, original).await.map_err(|failure| match failure.kind {
         Kind::Unauthenticated | Kind::InvalidToken | Kind::Forbidden => failure,
         _ => {
-            tracing::error!(%failure, "could not check a grant");
+            tracing::error!(%failure, request_id = request_id(), "could not check a grant");
             Kind::Forbidden.because("the grant could not be checked")
         }
     })
 }
 
 async fn decide(
-    agent: &Agent,
+    admission: &Admission,
     request: &HttpRequest,
     original: Result<(&str, &str)>,
 ) -> Result<HttpResponse> {
-    let holder = Holder::of(agent, request).await?;
+    let holder = admission.holder(request).await?;
     let (method, target) = original?;
     let token = holder.admit(method, target)?;
     if let Some(name) = request.headers().keys().find(|name| headers::is_misleading(name.as_str())) {

@@ -21,18 +21,17 @@ use hyper_util::client::legacy::connect::HttpConnector;
 use hyper_util::rt::{TokioExecutor, TokioTimer};
 use tokio::time::timeout;
 
-use super::admission::Holder;
+use super::admission::Admission;
 use super::shares::Shares;
 use super::streaming::{self, Upload};
 use super::upstream::Upstream;
 use super::{headers, reply};
-use crate::agent::Agent;
 
 /// Shorter than services keep an idle connection, so that none is reused as it closes.
 const IDLE_CONNECTION: Duration = Duration::from_millis(1_500);
 
 pub(crate) struct Gateway {
-    pub(crate) agent: Arc<Agent>,
+    pub(crate) admission: Arc<Admission>,
     pub(crate) url: BaseUrl,
     pub(crate) upstreams: Vec<Upstream>,
     pub(crate) shares: Shares,
@@ -46,7 +45,8 @@ impl Gateway {
         let mut tcp = HttpConnector::new();
         tcp.enforce_http(false);
         tcp.set_nodelay(true);
-        let tls = HttpsConnectorBuilder::new().with_tls_config(self.agent.service.trust.tls.clone());
+        let tls =
+            HttpsConnectorBuilder::new().with_tls_config(self.admission.agent.service.trust.tls.clone());
         let client = Client::builder(TokioExecutor::new())
             .pool_timer(TokioTimer::new())
             .pool_idle_timeout(IDLE_CONNECTION)
@@ -112,8 +112,8 @@ async fn forward(
     payload: web::Payload,
 ) -> Result<HttpResponse> {
     let (method, uri) = (request.method().as_str(), request.uri());
-    let holder = Holder::of(&gateway.agent, &request).await?;
-    let place = gateway.shares.enter(&holder.token.organisation)?;
+    let holder = gateway.admission.holder(&request).await?;
+    let place = gateway.shares.enter(&holder.bearer.token.organisation)?;
     let token = holder.admit(method, uri.path_and_query().map_or("", |it| it.as_str()))?;
 
     let chosen = Upstream::choose(&gateway.upstreams, uri.path(), uri.query());

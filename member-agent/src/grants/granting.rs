@@ -1,22 +1,16 @@
 //! Answering an outsider's request.
 
-use coalition_engine::{Denial, Reason, Request};
-use coalition_protocol::{AccessRequest, Answer, Claim, Envelope, Party, Rejection, Relayed, Reply, Signed};
-use coalition_service::audit::{self, Actor};
-use coalition_service::database::Transaction;
-use coalition_service::{Kind, Result, spent_ids};
-use serde_json::json;
-use uuid::Uuid;
+use std::sync::Arc;
 
-use super::grant::Grant;
-use super::plan::Plan;
-use super::{store, tokens};
-use crate::agent::{Agent, Membership};
-use crate::holdings;
-use crate::walls::Attempt;
+use coalition_protocol::{AccessRequest, Envelope, Party, Rejection, Relayed, Reply, Signed};
+use coalition_service::{Kind, Result, request_id};
+
+use super::ruling::{Decided, Hearing, Ruling};
+use super::tokens;
+use crate::agent::Agent;
 
 /// A request that came straight from its sender, which must have made this copy for this member alone.
-pub(super) async fn answer_direct(agent: &Agent, signed: &Signed) -> Result<Signed> {
+pub(super) async fn answer_direct(agent: &Arc<Agent>, signed: &Signed) -> Result<Signed> {
     let message = agent.open::<AccessRequest>(signed)?;
     check(agent, &message)?;
     if message.audience.len() > 1 {
@@ -25,7 +19,7 @@ pub(super) async fn answer_direct(agent: &Agent, signed: &Signed) -> Result<Sign
     answer(agent, message, signed).await
 }
 
-pub(super) async fn answer_relayed(agent: &Agent, signed: &Signed) -> Result<Signed> {
+pub(super) async fn answer_relayed(agent: &Arc<Agent>, signed: &Signed) -> Result<Signed> {
     let relayed = agent.open::<Relayed>(signed)?;
     if relayed.issuer != Party::Coalition {
         return Err(Kind::Forbidden.because("only the coalition relays requests"));
@@ -44,115 +38,34 @@ fn check(agent: &Agent, message: &Envelope<AccessRequest>) -> Result<()> {
     message.body.check().map_err(|fault| Kind::BadRequest.because(fault))
 }
 
-/// The conflict check, the grant and its audit record are one transaction, so two requests for opposite
-/// sides cannot both find them free. The reply leaves only once that is on disk.
-async fn answer(agent: &Agent, message: Envelope<AccessRequest>, signed: &Signed) -> Result<Signed> {
-    let (membership, AccessRequest { request, dry_run, .. }) = (agent.membership()?, &message.body);
-    let (limits, organisation) = (&agent.service.limits, request.applicant.organisation());
-    limits.check_organisation(&organisation)?;
+/// The reply leaves only once the ruling is on disk.
+async fn answer(agent: &Arc<Agent>, message: Envelope<AccessRequest>, signed: &Signed) -> Result<Signed> {
+    let (service, dry_run, request) = (&agent.service, message.body.dry_run, &message.body.request);
+    let organisation = request.applicant.organisation();
+    service.limits.check_organisation(&organisation)?;
     if !dry_run {
-        limits.check_stored_names(&organisation, request.concepts.len())?;
+        service.limits.check_stored_names(&organisation, request.concepts.len())?;
     }
 
-    let mut transaction = agent.service.database.write().await?;
-    spent_ids::spend(&mut transaction, &message).await?;
-    let (mut plan, mut attempt) = (Plan::make(agent, &mut transaction, &message.body, None).await?, None);
-    if let Some(reservation) = plan.as_ref().ok().and_then(|plan| plan.reservation(signed)) {
-        let attempt = attempt.insert(Attempt::new(agent, reservation)?);
-        transaction = reserve(agent, transaction, attempt, *dry_run).await?;
-        // Others have had their turn meanwhile, so all is decided anew.
-        plan = Plan::make(agent, &mut transaction, &message.body, Some(attempt)).await?;
-    }
-
-    let kept = plan.as_ref().map(|plan| plan.claims.clone()).unwrap_or_default();
-    let answer = match plan {
-        Ok(plan) => carry_out(agent, &mut transaction, plan, &message, signed).await?,
-        Err(why) => refusal(membership, request, &why),
-    };
-    if !dry_run {
-        let Request { applicant, concepts, credentials } = request;
-        agent.service.metrics.count_refusals(&answer.denied);
-        let action = if answer.grant.is_some() { "grant.made" } else { "grant.refused" };
-        let detail =
-            json!({"concepts": concepts, "credentials": credentials, "answer": answer.without_token()});
-        audit::record(&mut transaction, &Actor::new(&message.issuer), action, &applicant.subject(), detail)
-            .await?;
-    }
-    let owes_release = match attempt.filter(|_| !dry_run) {
-        Some(attempt) => attempt.settle(&mut transaction, &kept).await?,
-        None => false,
-    };
-    transaction.commit().await?;
-    owes_release.then(|| agent.unsettled.notify_one());
-    agent.service.reply(membership.party(), &message, Reply { request: message.id, answer })
-}
-
-/// What a request would get as things stand, and the sides of walls that the coalition would have to agree to.
-pub(crate) async fn rehearse(agent: &Agent, request: &AccessRequest) -> Result<(Answer, Vec<Claim>)> {
-    let membership = agent.membership()?;
-    Ok(match Plan::make(agent, &mut agent.service.database.write().await?, request, None).await? {
-        Err(why) => (refusal(membership, &request.request, &why), Vec::new()),
-        Ok(Plan { state, outcome, claims, expires_at, .. }) => {
-            (Answer::of(membership.id.clone(), &outcome, state.snapshot.policy(), expires_at), claims)
+    let (signed, request_id) = (signed.clone(), request_id());
+    let mut hearing = Hearing { agent: Arc::clone(agent), message, signed, request_id, attempt: None };
+    let (message, Decided { mut answer, grant, owes_release }) = loop {
+        let (heard, ruling) = service.database.in_batch(hearing).await?;
+        match ruling? {
+            Ruling::Final(decided) => break (heard.message, *decided),
+            Ruling::Adjourned(mut attempt) => {
+                if let Err(error) = attempt.send(agent).await {
+                    tracing::warn!(error = format!("{error:#}"), "could not reserve a side of a wall");
+                }
+                // Others have had their turn meanwhile, so all is decided anew.
+                hearing = Hearing { attempt: Some(attempt), ..heard };
+            }
         }
-    })
-}
-
-fn refusal(membership: &Membership, request: &Request, why: &str) -> Answer {
-    let denied =
-        Denial::of_each(&request.concepts, Reason::Forbidden, &format!("Nothing can be granted: {why}."));
-    Answer::denied(membership.id.clone(), denied)
-}
-
-/// Ends one transaction and begins another, since no writer may wait on the coalition.
-async fn reserve(
-    agent: &Agent,
-    mut transaction: Transaction,
-    attempt: &mut Attempt,
-    dry_run: bool,
-) -> Result<Transaction> {
-    if !dry_run {
-        attempt.note(agent, &mut transaction).await?;
-    }
-    transaction.commit().await?;
-    if let Err(error) = attempt.send(agent).await {
-        tracing::warn!(error = format!("{error:#}"), "could not reserve a side of a wall");
-    }
-    let mut transaction = agent.service.database.write().await?;
-    if !dry_run {
-        attempt.take(&mut transaction).await?;
-    }
-    Ok(transaction)
-}
-
-async fn carry_out(
-    agent: &Agent,
-    transaction: &mut Transaction,
-    Plan { state, outcome, claims, suspensions, now, expires_at }: Plan,
-    message: &Envelope<AccessRequest>,
-    signed: &Signed,
-) -> Result<Answer> {
-    let (policy, AccessRequest { request, dry_run, .. }) = (state.snapshot.policy(), &message.body);
-    let mut answer = Answer::of(agent.membership()?.id.clone(), &outcome, policy, expires_at);
-    answer.gateway = agent.gateway_url.clone().filter(|_| !outcome.permissions.is_empty());
-    if *dry_run || outcome.permissions.is_empty() {
-        return Ok(answer);
-    }
-
-    let grant = Grant {
-        id: Uuid::now_v7(),
-        message: message.id,
-        request: request.clone(),
-        roles: outcome.roles,
-        evidence: signed.clone(),
-        claims,
-        suspensions,
-        granted_at: now,
-        expires_at,
-        revocation: None,
     };
-    store::insert(transaction, &grant).await?;
-    holdings::record(transaction, policy, grant.id, &request.applicant, &outcome.permissions, expires_at)
-        .await?;
-    Ok(Answer { grant: Some(grant.id), access_token: Some(tokens::sign(agent, &grant)?), ..answer })
+    owes_release.then(|| agent.unsettled.notify_one());
+    if !dry_run {
+        service.metrics.count_refusals(&answer.denied);
+    }
+    answer.access_token = grant.map(|grant| tokens::sign(agent, &grant)).transpose()?;
+    service.reply(agent.membership()?.party(), &message, Reply { request: message.id, answer })
 }

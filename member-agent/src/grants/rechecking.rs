@@ -12,7 +12,7 @@ use serde_json::json;
 use super::grant::{Grant, Revoked};
 use super::store::{self, Scan};
 use crate::agent::{Membership, State};
-use crate::holdings;
+use crate::holdings::{self, Ledger};
 
 const RENAMES: &str = "renamed_permissions";
 
@@ -47,8 +47,9 @@ pub(crate) async fn carry_holdings_over(
     let mut scan = Scan::expiring_after(remember.horizon(now));
     while let Some(grant) = scan.next(transaction).await? {
         let permissions = renames.apply(grant.permissions(), grant.granted_at);
-        holdings::record(transaction, to, grant.id, &grant.request.applicant, &permissions, grant.expires_at)
-            .await?;
+        let mut ledger = Ledger::default();
+        ledger.add(to, grant.id, &grant.request.applicant, &permissions, grant.expires_at);
+        ledger.save(transaction).await?;
     }
     Ok(dropped)
 }
@@ -87,7 +88,7 @@ pub(super) async fn fault(
         Ok(_) => {}
     }
     let admitted = state.snapshot.admit(&grant.request);
-    let holdings = holdings::needed_for(transaction, &admitted, &organisation).await?;
+    let holdings = Ledger::read(transaction, std::slice::from_ref(&admitted)).await?.bearing_on(&admitted);
     Ok(admitted.recheck(&grant.roles, grant.expires_at, &holdings, now).err().map(|lapse| lapse.to_string()))
 }
 

@@ -53,7 +53,7 @@ pub(super) async fn take_back(agent: &Agent, signed: &Signed) -> Result<Signed> 
     let (state, now) = (agent.state(), clock::now());
     spent_ids::spend(&mut transaction, &message).await?;
     // If the request itself is still on its way, it will now be refused.
-    spent_ids::mark(&mut transaction, issuer, *request, message.expires_at).await?;
+    spent_ids::forestall(&mut transaction, issuer, *request, message.expires_at).await?;
 
     let grant = store::by_message(&mut transaction, &Organisation::Member(home.clone()), *request).await?;
     if let Some(mut grant) = grant.filter(|grant| grant.is_live(now)) {

@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use coalition_engine::Organisation;
 use coalition_service::database::Connection;
-use coalition_service::{Kind, Result, clock};
+use coalition_service::{Kind, Result, clock, row};
 use jiff::Timestamp;
 use uuid::Uuid;
 
@@ -44,24 +44,24 @@ fn grant(
     })
 }
 
-pub(super) async fn insert(connection: &mut Connection, grant: &Grant) -> Result<()> {
-    sqlx::query(
-        "INSERT INTO grants (id, organisation, message_id, request, roles, suspensions, granted_at, expires_at,
-         evidence, claims) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)",
-    )
-    .bind(grant.id.to_string())
-    .bind(grant.request.applicant.organisation().to_string())
-    .bind(grant.message.to_string())
-    .bind(serde_json::to_string(&grant.request)?)
-    .bind(serde_json::to_string(&grant.roles)?)
-    .bind(i64::from(grant.suspensions))
-    .bind(grant.granted_at.as_second())
-    .bind(grant.expires_at.as_second())
-    .bind(grant.evidence.as_str())
-    .bind(serde_json::to_string(&grant.claims)?)
-    .execute(connection)
-    .await?;
-    Ok(())
+pub(super) async fn insert(connection: &mut Connection, grants: &[&Grant]) -> Result<()> {
+    let cells = |grant: &&Grant| {
+        Ok(row![
+            grant.id.to_string(),
+            grant.request.applicant.organisation().to_string(),
+            grant.message.to_string(),
+            serde_json::to_string(&grant.request)?,
+            serde_json::to_string(&grant.roles)?,
+            i64::from(grant.suspensions),
+            grant.granted_at.as_second(),
+            grant.expires_at.as_second(),
+            grant.evidence.as_str(),
+            serde_json::to_string(&grant.claims)?,
+        ])
+    };
+    let insert = "INSERT INTO grants (id, organisation, message_id, request, roles, suspensions, granted_at,
+         expires_at, evidence, claims) {rows}";
+    connection.execute_for(insert, grants.iter().map(cells).collect::<Result<_>>()?).await
 }
 
 pub(super) async fn by_id(connection: &mut Connection, id: Uuid) -> Result<Option<Grant>> {

@@ -2,6 +2,7 @@
 
 use coalition_protocol::{AccessToken, Signed};
 use coalition_service::{Kind, Result, clock};
+use jiff::Timestamp;
 use uuid::Uuid;
 
 use super::grant::Grant;
@@ -41,5 +42,9 @@ pub(crate) async fn live(agent: &Agent, state: &State, id: Uuid) -> Result<Grant
         store::by_id(&mut *agent.service.database.read().await?, id).await?.filter(|it| it.is_live(now));
     let grant =
         grant.ok_or_else(|| Kind::InvalidToken.because("the token's grant has ended; ask for a new one"))?;
-    state.valid_directory(now).map(|_| grant).map_err(|expired| Kind::Forbidden.because(expired))
+    check_standing(state, now).map(|()| grant)
+}
+
+pub(super) fn check_standing(state: &State, now: Timestamp) -> Result<()> {
+    state.valid_directory(now).map(drop).map_err(|expired| Kind::Forbidden.because(expired))
 }

@@ -1,87 +1,72 @@
 //! The SQL for holdings, and for `pools`, which sums them up.
 
-use std::collections::HashMap;
-
-use coalition_engine::{Applicant, Holding, Organisation, Pool, SideMove, SideName};
-use coalition_service::database::{Connection, parameters};
-use coalition_service::{Result, clock};
+use coalition_engine::{Applicant, Pool, SideMove, SideName};
+use coalition_service::database::Connection;
+use coalition_service::{Result, clock, row};
 use jiff::Timestamp;
-use sqlx::AssertSqlSafe;
 use uuid::Uuid;
 
 use super::HeldKey;
 
-/// Keeps a statement's parameters well within every database's limit.
-const POOLS_PER_STATEMENT: usize = 500;
-const KEEP_LATEST: &str = "ON CONFLICT (conflict, organisation, pool, side)
-    DO UPDATE SET expires_at = excluded.expires_at WHERE excluded.expires_at > pools.expires_at";
-
-pub(super) async fn in_pools(
-    connection: &mut Connection,
-    conflict: &str,
-    organisation: &Organisation,
-    pools: &[Pool],
-) -> Result<Vec<Holding>> {
-    let mut holdings = Vec::new();
-    for pools in pools.chunks(POOLS_PER_STATEMENT) {
-        let pools: HashMap<_, _> = pools.iter().map(|pool| (pool.to_string(), pool)).collect();
-        let sql = format!(
-            "SELECT pool, side, expires_at FROM pools WHERE conflict = $1 AND organisation = $2 AND pool IN ({})",
-            parameters(3, pools.len())
-        );
-        let select = sqlx::query_as(AssertSqlSafe(sql)).bind(conflict).bind(organisation.to_string());
-        let select = pools.keys().fold(select, |select, key| select.bind(key));
-        let rows: Vec<(String, String, i64)> = select.fetch_all(&mut *connection).await?;
-        holdings.extend(rows.into_iter().filter_map(|(key, side, expires_at)| {
-            let side = SideName { conflict: conflict.to_owned(), side };
-            Some(Holding {
-                pool: Pool::clone(pools.get(&key)?),
-                side,
-                expires_at: clock::from_second(expires_at),
-            })
-        }));
-    }
-    Ok(holdings)
+/// A pool, under one conflict, as it is stored.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct PoolKey {
+    pub(super) conflict: String,
+    organisation: String,
+    pool: String,
 }
 
-pub(super) async fn add(
+impl PoolKey {
+    pub(super) fn new(conflict: &str, applicant: &Applicant, pool: &Pool) -> Self {
+        let organisation = applicant.organisation().to_string();
+        Self { conflict: conflict.to_owned(), organisation, pool: pool.to_string() }
+    }
+}
+
+/// A side that one grant holds.
+pub(super) struct Added {
+    pub(super) side: SideName,
+    pub(super) subject: String,
+    pub(super) grant: Uuid,
+    pub(super) pools: Vec<PoolKey>,
+    pub(super) expires_at: Timestamp,
+}
+
+/// Each side that the pools hold, with its latest expiry.
+pub(super) async fn in_pools(
     connection: &mut Connection,
-    grant: Uuid,
-    applicant: &Applicant,
-    SideName { conflict, side }: &SideName,
-    pools: &[Pool],
-    expires_at: Timestamp,
-) -> Result<()> {
-    let (subject, grant) = (applicant.subject(), grant.to_string());
-    let mut added = 0;
-    for pools in pools.chunks(POOLS_PER_STATEMENT) {
-        let rows: Vec<_> =
-            (0..pools.len()).map(|row| format!("($1, $2, $3, $4, $5, $6, ${})", row + 7)).collect();
-        let sql = format!(
-            "INSERT INTO holdings (conflict, subject, side, grant_id, organisation, expires_at, pool)
-             VALUES {} ON CONFLICT DO NOTHING",
-            rows.join(", ")
-        );
-        let insert = sqlx::query(AssertSqlSafe(sql)).bind(conflict).bind(&subject).bind(side).bind(&grant);
-        let insert = insert.bind(applicant.organisation().to_string()).bind(expires_at.as_second());
-        let insert = pools.iter().fold(insert, |insert, pool| insert.bind(pool.to_string()));
-        added += insert.execute(&mut *connection).await?.rows_affected();
+    pools: impl IntoIterator<Item = PoolKey>,
+) -> Result<Vec<(PoolKey, String, Timestamp)>> {
+    let select =
+        "SELECT conflict, organisation, pool, side, expires_at FROM ({rows}) AS wanted CROSS JOIN pools
+         WHERE conflict = column1 AND organisation = column2 AND pool = column3";
+    let wanted = pools.into_iter().map(|it| row![it.conflict, it.organisation, it.pool]).collect();
+    let read = |(conflict, organisation, pool, side, expires_at)| {
+        (PoolKey { conflict, organisation, pool }, side, clock::from_second(expires_at))
+    };
+    Ok(connection.fetch_for(select, wanted).await?.into_iter().map(read).collect())
+}
+
+pub(super) async fn add(connection: &mut Connection, all: &[Added]) -> Result<()> {
+    let (mut holdings, mut keys) = (Vec::new(), Vec::new());
+    for Added { side: SideName { conflict, side }, subject, grant, pools, expires_at } in all {
+        let (grant, expires_at) = (grant.to_string(), expires_at.as_second());
+        keys.push(row![&**conflict, &**subject, &**side, &*grant]);
+        holdings.extend(pools.iter().map(|PoolKey { organisation, pool, .. }| {
+            row![&**conflict, &**subject, &**side, &*grant, &**organisation, &**pool, expires_at]
+        }));
     }
-    if added > 0 {
-        let sql = format!(
-            "INSERT INTO pools (conflict, organisation, pool, side, expires_at)
-             SELECT conflict, organisation, pool, side, expires_at FROM holdings
-             WHERE conflict = $1 AND subject = $2 AND side = $3 AND grant_id = $4 {KEEP_LATEST}"
-        );
-        sqlx::query(AssertSqlSafe(sql))
-            .bind(conflict)
-            .bind(&subject)
-            .bind(side)
-            .bind(&grant)
-            .execute(connection)
-            .await?;
-    }
-    Ok(())
+    let insert =
+        "INSERT INTO holdings (conflict, subject, side, grant_id, organisation, pool, expires_at) {rows}
+         ON CONFLICT DO NOTHING";
+    connection.execute_for(insert, holdings).await?;
+    let sum_up = "INSERT INTO pools (conflict, organisation, pool, side, expires_at)
+         SELECT conflict, organisation, pool, side, MAX(expires_at) FROM ({rows}) AS added CROSS JOIN holdings
+         WHERE conflict = column1 AND subject = column2 AND side = column3 AND grant_id = column4
+         AND cleared_at IS NULL GROUP BY conflict, organisation, pool, side
+         ON CONFLICT (conflict, organisation, pool, side)
+         DO UPDATE SET expires_at = excluded.expires_at WHERE excluded.expires_at > pools.expires_at";
+    connection.execute_for(sum_up, keys).await
 }
 
 /// Whether anyone holds the side by a grant that expires after `horizon`.

@@ -66,7 +66,7 @@ pub(super) async fn page(visit: &Visit, agent: &Agent, sent: &Form) -> Rendered 
         .take(MAX_RULES_SHOWN)
         .collect();
     let content = html! {
-        p.lead { "Outsiders ask by concept, so only what is mapped can be granted. Of your " (total) " permissions and roles, " (total - unmapped.len().min(total)) " have a concept." }
+        p.lead { "Outsiders ask by concept, so only what is mapped can be granted. Mapped so far: " (total - unmapped.len().min(total)) " of your " (total) " permissions and roles." }
         @if agent.membership.is_none() { (notice(Tone::Wary, prose("This agent has not joined a coalition, so it knows no concepts. Start it with `--join` and an invitation."))) }
         @if let Some(failure) = sent.failure().filter(|_| !sent.has("row")) { (problems(&failure.problems, None)) }
         form.card.row method="get" action=(MAPPINGS) role="search" {

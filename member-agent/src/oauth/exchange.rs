@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeSet, HashSet};
 
+use std::sync::Arc;
+
 use coalition_engine::{Denial, MemberId, Snapshot, StaffMember};
 use coalition_protocol::{Answer, Answers, Status};
 use coalition_service::audit::Actor;
@@ -51,7 +53,7 @@ pub(super) async fn signed_in(agent: &Agent, form: &Form) -> Result<SignedIn, OA
 }
 
 pub(super) async fn exchange(
-    agent: &Agent,
+    agent: &Arc<Agent>,
     form: &Form,
     signed_in: SignedIn,
 ) -> Result<Exchanged, OAuthError> {
@@ -77,8 +79,15 @@ pub(super) async fn exchange(
         ));
     }
 
-    let wish = Wish { names: &names, members: Some(&[provider]), via: None, ttl: None, dry_run: false };
-    let Answers { answers, mut denied, .. } = asking::ask(agent, &actor, &staff, &wish).await?;
+    let wish = Wish {
+        staff,
+        names: names.clone(),
+        members: Some(vec![provider]),
+        via: None,
+        ttl: None,
+        dry_run: false,
+    };
+    let Answers { answers, mut denied, .. } = asking::ask(agent, actor, wish).await?;
     let Some(mut answer) = answers.into_iter().next() else {
         return Err(OAuthError::nothing_granted(denied));
     };

@@ -9,6 +9,7 @@ use indexmap::IndexMap;
 use petgraph::algo::{astar, kosaraju_scc};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{DfsPostOrder, EdgeFiltered, EdgeRef};
+use smallvec::SmallVec;
 
 use crate::table::{Id, IdSet};
 
@@ -34,7 +35,7 @@ pub(crate) struct Hierarchy<I> {
     leader: Vec<I>,
     by_rank: Vec<I>,
     rank: Vec<u32>,
-    runs: Vec<Vec<Range<u32>>>,
+    runs: Vec<SmallVec<[Range<u32>; 1]>>,
 }
 
 impl<I: Id> Hierarchy<I> {
@@ -78,7 +79,7 @@ impl<I: Id> Hierarchy<I> {
             parents[edge.target().index()].push(I::at(edge.source().index()));
         }
         let leader = (0..size).map(I::at).collect();
-        Self { parents, leader, by_rank: vec![], rank: vec![0; size], runs: vec![vec![]; size] }
+        Self { parents, leader, by_rank: vec![], rank: vec![0; size], runs: vec![SmallVec::new(); size] }
     }
 
     /// Ranks the nodes and computes their runs. False if the limit was reached first.
@@ -100,7 +101,7 @@ impl<I: Id> Hierarchy<I> {
                     }
                 }
                 runs.push(rank..rank + 1);
-                self.runs[next.index()] = merged(runs);
+                self.runs[next.index()] = merged(runs).into_iter().collect();
             }
         }
         handled <= MAX_RUNS
@@ -213,7 +214,6 @@ fn merged(mut runs: Vec<Range<u32>>) -> Vec<Range<u32>> {
         }
         touches
     });
-    runs.shrink_to_fit();
     runs
 }
 

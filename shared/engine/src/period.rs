@@ -14,7 +14,8 @@ pub struct Period(u32);
 pub struct InvalidPeriod(String);
 
 impl Period {
-    const LONGEST: u32 = 100 * 366 * 24 * 60 * 60;
+    const DAY: u32 = 24 * 60 * 60;
+    const LONGEST: u32 = 100 * 366 * Self::DAY;
 
     pub const fn from_seconds(seconds: u32) -> Self {
         Self(seconds)
@@ -65,7 +66,12 @@ impl FromStr for Period {
 
 impl fmt::Display for Period {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{:#}", SignedDuration::from_secs(self.0.into()))
+        let (days, rest) = (self.0 / Self::DAY, SignedDuration::from_secs((self.0 % Self::DAY).into()));
+        match (days, rest.is_zero()) {
+            (0, _) => write!(out, "{rest:#}"),
+            (_, true) => write!(out, "{days}d"),
+            (_, false) => write!(out, "{days}d {rest:#}"),
+        }
     }
 }
 
@@ -88,5 +94,17 @@ impl<'de> Deserialize<'de> for Period {
             Written::Text(text) => text,
         };
         text.parse().map_err(de::Error::custom)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_is_shown_as_it_would_be_written() {
+        for written in ["0s", "15m", "1h 30m", "30d", "2d 1h 5s"] {
+            assert_eq!(written.parse::<Period>().unwrap().to_string(), written);
+        }
     }
 }

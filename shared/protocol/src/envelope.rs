@@ -37,7 +37,8 @@ pub struct Envelope<M> {
 
 impl<M: Message> Envelope<M> {
     pub fn new(issuer: Party, audience: Vec<Party>, body: M, now: Timestamp) -> Self {
-        Self { issuer, audience, issued_at: now, expires_at: LIFETIME.after(now), id: Uuid::new_v4(), body }
+        // Ids in order of time are stored side by side, so a write touches few pages however many there are.
+        Self { issuer, audience, issued_at: now, expires_at: LIFETIME.after(now), id: Uuid::now_v7(), body }
     }
 
     /// The same message, id and all, for one receiver alone.

@@ -1,5 +1,6 @@
 //! Figures for Prometheus.
 
+use std::borrow::Cow;
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
@@ -12,13 +13,14 @@ use prometheus_client::registry::Registry;
 
 const LATENCY_BUCKETS: [f64; 10] = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.5, 2.5, 10.0];
 
-type Labels<const N: usize> = [(&'static str, String); N];
+type Label<T> = [(&'static str, T); 1];
+type Route = Label<Cow<'static, str>>;
 type Reading = Box<dyn Fn() -> i64 + Send>;
 
 pub struct Metrics {
-    requests: Family<Labels<2>, Counter>,
-    latencies: Family<Labels<1>, Histogram, fn() -> Histogram>,
-    refusals: Family<Labels<1>, Counter>,
+    requests: Family<(Route, Label<u16>), Counter>,
+    latencies: Family<Route, Histogram, fn() -> Histogram>,
+    refusals: Family<Label<String>, Counter>,
     scraped: Mutex<(Registry, Vec<(Gauge, Reading)>)>,
 }
 
@@ -51,9 +53,10 @@ impl Metrics {
         }
     }
 
-    pub(crate) fn count_request(&self, route: String, status: u16, took: Duration) {
-        self.latencies.get_or_create(&[("route", route.clone())]).observe(took.as_secs_f64());
-        self.requests.get_or_create(&[("route", route), ("status", status.to_string())]).inc();
+    pub(crate) fn count_request(&self, route: Cow<'static, str>, status: u16, took: Duration) {
+        let route = [("route", route)];
+        self.latencies.get_or_create(&route).observe(took.as_secs_f64());
+        self.requests.get_or_create(&(route, [("status", status)])).inc();
     }
 
     pub(crate) fn render(&self) -> Result<String, std::fmt::Error> {

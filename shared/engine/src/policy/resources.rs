@@ -55,6 +55,10 @@ impl Resources {
         self.0.values().map(Roster::len).sum()
     }
 
+    pub(super) fn add_kind(&mut self, kind: &str, resources: Roster<Resource>) {
+        self.0.extend((resources.len() > 0).then(|| (Arc::<str>::from(kind), resources)));
+    }
+
     pub(super) fn set(&mut self, Entity { kind, id }: Entity<'_>, resource: Option<Resource>) {
         self.0.entry(kind.into()).or_default().set(id, resource);
     }

@@ -57,7 +57,8 @@ fn a_rename_widens_nothing_at_a_member() {
 #[test]
 fn no_name_can_stand_for_two_concepts() {
     let ontology = concepts("a: {aliases: old}, b: {iri: 'x:b'}");
-    for taken in ["a", "A", "old"] {
+    expect_problems(ontology.with_concept_renamed("b", "a"), &["`a` is the name of another concept"]);
+    for taken in ["A", "old"] {
         expect_problems(ontology.with_concept_renamed("b", taken), &["already stands for `a`"]);
     }
     expect_problems(ontology.with_concept_renamed("b", "\n"), &["a name cannot be empty"]);

@@ -3,12 +3,11 @@
 use aws_lc_rs::digest::{SHA256, digest};
 use coalition_protocol::Head;
 use jiff::Timestamp;
-use serde_json::json;
 use sqlx::AssertSqlSafe;
 
 use super::Filter;
 use crate::database::Connection;
-use crate::{Result, clock};
+use crate::{Result, clock, row};
 
 /// A record as it is stored. The hash is of this text, so that verifying does not depend on parsing it.
 pub(super) struct Row {
@@ -26,16 +25,10 @@ impl Row {
     /// SHA-256 of a compact JSON array: the previous record's hash, then this one's other fields.
     pub(super) fn hash_after(&self, previous: &str) -> String {
         let Self { sequence, at, actor, action, subject, request_id, detail, hash: _ } = self;
-        let fields = [
-            json!(previous),
-            json!(sequence),
-            json!(clock::from_second(*at)),
-            json!(actor),
-            json!(action),
-            json!(subject),
-            json!(request_id),
-        ];
-        let array = format!("[{},{detail}]", fields.map(|field| field.to_string()).join(","));
+        let fields = (previous, sequence, clock::from_second(*at), actor, action, subject, request_id);
+        let mut array = serde_json::to_string(&fields).unwrap_or_default();
+        array.pop();
+        array.extend([",", detail, "]"]);
         hex::encode(digest(&SHA256, array.as_bytes()))
     }
 }
@@ -51,22 +44,12 @@ pub(super) async fn hash_of(connection: &mut Connection, sequence: i64) -> Resul
     Ok(select.bind(sequence).fetch_optional(connection).await?)
 }
 
-pub(super) async fn append(connection: &mut Connection, row: Row) -> Result<()> {
-    sqlx::query(
-        "INSERT INTO audit (sequence, at, actor, action, subject, request_id, detail, hash)
-         VALUES ($1, $2, $3, $4, $5, $6, $7, $8)",
-    )
-    .bind(row.sequence)
-    .bind(row.at)
-    .bind(row.actor)
-    .bind(row.action)
-    .bind(row.subject)
-    .bind(row.request_id)
-    .bind(row.detail)
-    .bind(row.hash)
-    .execute(connection)
-    .await?;
-    Ok(())
+pub(super) async fn append(connection: &mut Connection, rows: Vec<Row>) -> Result<()> {
+    let cells = |Row { sequence, at, actor, action, subject, request_id, detail, hash }| {
+        row![sequence, at, actor, action, subject, request_id, detail, hash]
+    };
+    let insert = "INSERT INTO audit (sequence, at, actor, action, subject, request_id, detail, hash) {rows}";
+    connection.execute_for(insert, rows.into_iter().map(cells).collect()).await
 }
 
 /// The records that follow `sequence` in the filter's order, or the first in it.

@@ -16,7 +16,7 @@ use crate::Result;
 #[derive(Debug)]
 pub struct Connection {
     held: Held,
-    patience: Option<Duration>,
+    pub(super) dialect: Dialect,
 }
 
 #[derive(Debug)]
@@ -27,19 +27,20 @@ enum Held {
 
 impl Connection {
     pub(super) fn pooled(connection: PoolConnection<Any>, dialect: Dialect) -> Self {
-        Self { held: Held::Pooled(connection), patience: dialect.patience() }
+        Self { held: Held::Pooled(connection), dialect }
     }
 
     pub(super) async fn begin(pool: &AnyPool, dialect: Dialect, statement: String) -> Result<Self> {
-        let patience = dialect.patience();
-        let transaction = within(patience, pool.begin_with(AssertSqlSafe(statement))).await?;
-        Ok(Self { held: Held::InTransaction(transaction), patience })
+        let transaction = within(dialect.patience(), pool.begin_with(AssertSqlSafe(statement))).await?;
+        Ok(Self { held: Held::InTransaction(transaction), dialect })
     }
 
     pub(super) async fn commit(self) -> Result<()> {
         match self.held {
             Held::Pooled(_) => Ok(()),
-            Held::InTransaction(transaction) => Ok(within(self.patience, transaction.commit()).await?),
+            Held::InTransaction(transaction) => {
+                Ok(within(self.dialect.patience(), transaction.commit()).await?)
+            }
         }
     }
 
@@ -70,7 +71,7 @@ impl<'c> Executor<'c> for &'c mut Connection {
         'c: 'e,
         E: 'q + Execute<'q, Any>,
     {
-        let all = within(self.patience, self.inner().fetch_many(query).try_collect::<Vec<_>>());
+        let all = within(self.dialect.patience(), self.inner().fetch_many(query).try_collect::<Vec<_>>());
         all.map_ok(|steps| stream::iter(steps).map(Ok)).try_flatten_stream().boxed()
     }
 
@@ -79,7 +80,7 @@ impl<'c> Executor<'c> for &'c mut Connection {
         'c: 'e,
         E: 'q + Execute<'q, Any>,
     {
-        Box::pin(within(self.patience, self.inner().fetch_optional(query)))
+        Box::pin(within(self.dialect.patience(), self.inner().fetch_optional(query)))
     }
 
     fn prepare_with<'e>(
@@ -90,6 +91,6 @@ impl<'c> Executor<'c> for &'c mut Connection {
     where
         'c: 'e,
     {
-        Box::pin(within(self.patience, self.inner().prepare_with(sql, parameters)))
+        Box::pin(within(self.dialect.patience(), self.inner().prepare_with(sql, parameters)))
     }
 }

@@ -9,7 +9,7 @@ use sqlx::any::AnyRow;
 use sqlx::{AnyConnection, AssertSqlSafe, Connection, Row};
 
 use super::dialect::{Dialect, Lock};
-use super::parameters;
+use super::rows::values;
 use crate::data_folder::sqlite_url;
 
 /// Few enough to hold, even of a table with whole ontologies in it.
@@ -139,10 +139,12 @@ impl Table {
     }
 
     async fn insert(&self, target: &mut AnyConnection, names: &str, rows: &[AnyRow]) -> sqlx::Result<u64> {
-        let width = self.columns.len();
-        let values: Vec<_> =
-            (0..rows.len()).map(|row| format!("({})", parameters(row * width + 1, width))).collect();
-        let sql = format!("INSERT INTO {} ({names}) VALUES {}", self.name, values.join(", "));
+        let dialect = if target.backend_name() == "SQLite" { Dialect::Sqlite } else { Dialect::Postgres };
+        let sql = format!(
+            "INSERT INTO {} ({names}) {}",
+            self.name,
+            values(dialect, rows.len(), self.columns.len())
+        );
         let mut insert = sqlx::query(AssertSqlSafe(sql));
         for row in rows {
             for (column, &(_, is_text)) in self.columns.iter().enumerate() {

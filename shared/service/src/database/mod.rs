@@ -2,18 +2,23 @@
 //!
 //! Writers take turns, across all replicas. That is what makes a check and the write that it guards one step.
 
+mod batches;
 mod connection;
 mod copying;
 mod dialect;
 mod editing;
 mod lease;
 mod mirrors;
+mod rows;
 mod transaction;
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
 use anyhow::Context;
+pub use batches::Job;
+use batches::Queues;
 use coalition_migrations::Migration;
 pub use connection::Connection;
 pub(crate) use copying::{copy_to_file, copy_to_postgres};
@@ -23,6 +28,7 @@ pub use editing::Editing;
 use lease::Lease;
 use mirrors::Mirrors;
 pub use mirrors::{Changes, Mirror, Topic};
+pub use rows::Cell;
 use sqlx::AnyPool;
 use tokio::sync::Mutex;
 pub use transaction::Transaction;
@@ -42,7 +48,13 @@ struct Pools {
     turn: Arc<Mutex<Mirrors>>,
     editing: Arc<Mutex<()>>,
     lease: Lease,
+    queues: Queues,
+    revision: AtomicU64,
 }
+
+/// While this stays the same, whatever has been read of a grant is still true.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Revision(u64);
 
 impl Database {
     /// Creates a SQLite database if it is missing, and brings the schema up to date.
@@ -51,13 +63,27 @@ impl Database {
         let mut first = dialect.connect(&dialect.creating(url)).await.context("cannot open the database")?;
         dialect.migrate(&mut first, migrations).await?;
         let (writers, readers) = dialect.pools(url)?;
-        let (turn, editing) = Default::default();
-        Ok(Self(Arc::new(Pools { dialect, writers, readers, turn, editing, lease: Lease::new() })))
+        let (turn, editing, queues, revision) = Default::default();
+        Ok(Self(Arc::new(Pools {
+            dialect,
+            writers,
+            readers,
+            turn,
+            editing,
+            lease: Lease::new(),
+            queues,
+            revision,
+        })))
     }
 
     /// Whether other replicas may be using it.
     pub fn is_shared(&self) -> bool {
         self.0.dialect.is_shared()
+    }
+
+    /// To be taken before the reading that it vouches for. Nothing if other replicas may write.
+    pub fn revision(&self) -> Option<Revision> {
+        (!self.is_shared()).then(|| Revision(self.0.revision.load(Ordering::SeqCst)))
     }
 
     pub async fn read(&self) -> Result<Box<Connection>> {
@@ -101,9 +127,4 @@ impl Database {
             tracing::warn!("the database did not close in time");
         }
     }
-}
-
-/// `count` numbered parameters from `$first` on, such as `$3, $4`.
-pub fn parameters(first: usize, count: usize) -> String {
-    (first..first + count).map(|number| format!("${number}")).collect::<Vec<_>>().join(", ")
 }

@@ -1,6 +1,7 @@
 //! A writer's turn.
 
 use std::ops::{Deref, DerefMut};
+use std::sync::atomic::Ordering;
 
 use serde::Serialize;
 use tokio::sync::OwnedMutexGuard;
@@ -25,6 +26,11 @@ impl Transaction {
         self.finish(None, || ()).await
     }
 
+    /// Nothing abandons a batch, so it needs no task of its own.
+    pub(super) async fn commit_batch(self) -> Result<()> {
+        self.connection.commit().await
+    }
+
     /// For a transaction that changes what a [`Mirror`](super::Mirror) holds. `apply` updates this replica's
     /// before the next writer's turn, even if the caller stops waiting. The other replicas' are given `change`.
     pub async fn commit_change(
@@ -44,7 +50,10 @@ impl Transaction {
     async fn finish(self, change: Option<i64>, apply: impl FnOnce() + Send + 'static) -> Result<()> {
         let Self { database, connection, mut turn } = self;
         let commit = async move {
-            connection.commit().await?;
+            let committed = connection.commit().await;
+            // Even a commit that reports an error may have taken effect.
+            database.0.revision.fetch_add(1, Ordering::SeqCst);
+            committed?;
             apply();
             if let Some(id) = change {
                 turn.note(id);

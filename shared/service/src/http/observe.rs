@@ -1,5 +1,6 @@
 //! Gives each request an id, and logs and counts its answer.
 
+use std::borrow::Cow;
 use std::time::Instant;
 
 use actix_web::HttpRequest;
@@ -10,7 +11,7 @@ use actix_web::http::{Method, StatusCode};
 use actix_web::middleware::Next;
 use actix_web::web::Data;
 use coalition_protocol::path;
-use tracing::Instrument;
+use tracing::{Instrument, Level, Span};
 use uuid::Uuid;
 
 use super::auth::{bearer, peer};
@@ -34,10 +35,13 @@ pub(super) async fn observe(
 ) -> actix_web::Result<ServiceResponse> {
     let given = request.headers().get(REQUEST_ID_HEADER).and_then(|id| id.to_str().ok());
     let given = given.filter(|id| (1..=MAX_ID_BYTES).contains(&id.len()));
-    let request_id = given.map_or_else(|| Uuid::new_v4().to_string(), str::to_owned);
-    let (started, span) = (Instant::now(), tracing::error_span!("request", request_id));
+    let request_id = given.map_or_else(|| Uuid::new_v4().into(), str::to_owned);
+    let (started, path) = (Instant::now(), request.match_info().as_str());
+    // A span costs about as much as a decision does.
+    let is_hurried = purpose == Purpose::Gateway || ROUTINE_PREFIXES.iter().any(|it| path.starts_with(it));
+    let span = if is_hurried { Span::none() } else { tracing::error_span!("request", request_id) };
 
-    let response = match freshness::check(purpose, &service, request.match_info().as_str()).await {
+    let response = match freshness::check(purpose, &service, path).await {
         Ok(()) => REQUEST_ID
             .scope(request_id.clone(), next.call(request))
             .instrument(span)
@@ -48,11 +52,13 @@ pub(super) async fn observe(
     let (mut response, is_flood) = limit_strangers(purpose, &service, response);
     let pattern = (purpose == Purpose::Api).then(|| response.request().match_pattern()).flatten();
     let is_news = !is_flood && is_news(purpose, &service, &response, pattern.as_deref());
-    log(&response, &request_id, started, is_news);
+    if is_news || tracing::enabled!(Level::DEBUG) {
+        log(&response, &request_id, started, is_news);
+    }
     // Never the path itself, or callers could add labels without end.
     let route = match purpose {
-        Purpose::Api => pattern.unwrap_or_else(|| "unknown".to_owned()),
-        Purpose::Gateway => purpose.name().to_owned(),
+        Purpose::Api => pattern.map_or("unknown".into(), Cow::Owned),
+        Purpose::Gateway => purpose.name().into(),
     };
     service.metrics.count_request(route, response.status().as_u16(), started.elapsed());
 

@@ -54,7 +54,7 @@ impl Edit {
             return Ok(());
         }
         Err(Kind::Stale
-            .because(format!("the current version is {current}: fetch it and make your change again")))
+            .because(format!("the current version is {current}: look at that, then make your change again")))
     }
 
     fn of(request: &HttpRequest) -> Result<Self> {

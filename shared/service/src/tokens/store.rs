@@ -1,13 +1,14 @@
 //! The SQL for named tokens.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use super::NamedToken;
 use crate::database::Connection;
 use crate::{Result, clock, state};
 
 /// By digest.
-pub(super) async fn all(connection: &mut Connection) -> Result<HashMap<String, NamedToken>> {
+pub(super) async fn all(connection: &mut Connection) -> Result<HashMap<String, Arc<NamedToken>>> {
     let select = sqlx::query_as("SELECT digest, name, scopes, created_at, expires_at FROM tokens");
     let rows: Vec<(String, String, String, i64, i64)> = select.fetch_all(&mut *connection).await?;
     let mut all = HashMap::new();
@@ -15,7 +16,7 @@ pub(super) async fn all(connection: &mut Connection) -> Result<HashMap<String, N
         let [created_at, expires_at] = [created_at, expires_at].map(clock::from_second);
         let made_by = state::get(connection, &maker_key(&name)).await?;
         let scopes = serde_json::from_str(&scopes)?;
-        all.insert(digest, NamedToken { name, scopes, made_by, created_at, expires_at });
+        all.insert(digest, Arc::new(NamedToken { name, scopes, made_by, created_at, expires_at }));
     }
     Ok(all)
 }

@@ -1,0 +1,95 @@
+//! What the home agent makes of a request before anything is sent.
+
+use std::sync::Arc;
+
+use coalition_engine::{Applicant, Asked, Denial, MemberId, Period, Policy, Reason, Request, StaffMember};
+use coalition_protocol::{AccessRequest, Envelope, Party, Routing};
+use coalition_service::secrets::keyed_hash;
+use coalition_service::{Kind, Result, clock};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::agent::{Agent, State};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Via {
+    Direct,
+    Coalition,
+}
+
+/// What a user wants, and of whom.
+pub(crate) struct Wish {
+    pub(crate) staff: StaffMember,
+    pub(crate) names: Vec<String>,
+    /// `None` for every member that offers it.
+    pub(crate) members: Option<Vec<MemberId>>,
+    pub(crate) via: Option<Via>,
+    pub(crate) ttl: Option<Period>,
+    pub(crate) dry_run: bool,
+}
+
+pub(super) struct Plan {
+    /// As it was when the plan was made.
+    pub(super) state: Arc<State>,
+    pub(super) asked: Asked,
+    pub(super) routing: Routing,
+    pub(super) message: Envelope<AccessRequest>,
+}
+
+impl Plan {
+    pub(super) fn make(agent: &Agent, wish: &Wish) -> Result<Self> {
+        let (membership, state, now, staff) = (agent.membership()?, agent.state(), clock::now(), &wish.staff);
+        let (directory, home) = (state.valid_directory(now)?, membership.organisation());
+        let mut asked = state.snapshot.ask(staff, &wish.names, now);
+        if let Err(why) = state.suspensions(&[&home]) {
+            let concepts = std::mem::take(&mut asked.entitlement.concepts);
+            asked.denied.extend(Denial::of_each(
+                &concepts,
+                Reason::Forbidden,
+                &format!("Nothing can be asked: {why}."),
+            ));
+        }
+
+        let concepts = &asked.entitlement.concepts;
+        let routing = match &wish.members {
+            _ if concepts.is_empty() => Routing::default(),
+            Some(named) => Routing::to_named(directory, &home, concepts, named.iter().cloned()),
+            None => Routing::to_offering(directory, state.snapshot.ontology(), &home, concepts),
+        };
+        asked.denied.extend(routing.unoffered(concepts));
+
+        let mut lineage: Vec<_> =
+            asked.lineage.iter().map(|role| keyed_hash(&agent.lineage_key, role)).collect();
+        lineage.sort_unstable();
+        let applicant =
+            Applicant::Staff { organisation: membership.id.clone(), user: staff.user.clone(), lineage };
+        let outgoing = Request {
+            applicant,
+            credentials: asked.entitlement.credentials.clone(),
+            concepts: concepts.clone(),
+        };
+        // The provider is asked for no longer than the user's own shift or assignment lasts.
+        let wanted = Policy::asked_ttl(wish.ttl).after(now);
+        let until = state.snapshot.entitled_until(staff, &asked.entitlement, now, wanted);
+        let ttl = if until < wanted {
+            Some(Period::between(now, until).max(Period::from_seconds(1)))
+        } else {
+            wish.ttl
+        };
+        let body = AccessRequest {
+            request: outgoing,
+            ttl,
+            dry_run: wish.dry_run,
+            providers: routing.walled(directory),
+        };
+        if !routing.providers.is_empty() {
+            body.check()
+                .map_err(|fault| Kind::BadRequest.because(format!("the request cannot be sent: {fault}")))?;
+        }
+        let mut audience = routing.audience();
+        audience.extend((wish.via == Some(Via::Coalition)).then_some(Party::Coalition));
+        let message = Envelope::new(membership.party(), audience, body, now);
+        Ok(Self { state, asked, routing, message })
+    }
+}
