@@ -1,0 +1,69 @@
+//! From a policy's text to its first answers. Each load has a process of its own, so that its memory can be read.
+
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use anyhow::{Context, bail, ensure};
+use cedar_policy::Entities;
+use workload::{Office, memory_mib, report};
+
+use crate::sides::{cedar, engine};
+
+/// The variable that makes this program such a process.
+pub(crate) const TASK: &str = "BENCH_LOAD";
+const OWN: &str = "this engine";
+const CEDAR_JSON: &str = "Cedar, from JSON";
+const CEDAR_BUILT: &str = "Cedar, built in code";
+
+pub(crate) fn compare() -> anyhow::Result<()> {
+    let own = measure(OWN, 100_000)?;
+    let (from_json, built) = (measure(CEDAR_JSON, 100_000)?, measure(CEDAR_BUILT, 100_000)?);
+    report::at_most("share of Cedar's time from JSON", own.0 / from_json.0, 0.5);
+    report::at_most("share of Cedar's memory from JSON", own.1 / from_json.1, 0.25);
+    println!(
+        "  against Cedar with nothing to parse: {:.2} of the time, {:.2} of the memory",
+        own.0 / built.0,
+        own.1 / built.1
+    );
+    let tenfold = measure(OWN, 1_000_000)?;
+    report::at_most("growth in time, for ten times the users", tenfold.0 / own.0, 10.0);
+    report::at_most("growth in memory", tenfold.1 / own.1, 10.0);
+    Ok(())
+}
+
+/// Seconds and peak MiB: the medians of five processes.
+fn measure(side: &str, users: usize) -> anyhow::Result<(f64, f64)> {
+    let mut runs = Vec::new();
+    for _ in 0..5 {
+        let mut child = Command::new(std::env::current_exe()?);
+        let output = child.env(TASK, format!("{users} {side}")).stderr(Stdio::inherit()).output()?;
+        ensure!(output.status.success(), "{side} failed");
+        runs.push(serde_json::from_slice::<(f64, f64)>(&output.stdout)?);
+    }
+    let (seconds, mib) =
+        (report::median(runs.iter().map(|it| it.0)), report::median(runs.iter().map(|it| it.1)));
+    println!("  {side:<22}{users:>8} users {seconds:>6.2} s {mib:>5.0} MiB");
+    Ok((seconds, mib))
+}
+
+pub(crate) fn load_as_child(task: &str) -> anyhow::Result<()> {
+    let (users, side) = task.split_once(' ').context("no side")?;
+    let office = Office { users: users.parse()? };
+    let text = match side {
+        OWN => office.policy(),
+        CEDAR_JSON => cedar::json(office),
+        _ => String::new(),
+    };
+    let started = Instant::now();
+    let mut check = match side {
+        OWN => engine::check(&text)?,
+        CEDAR_JSON => cedar::check(cedar::BY_ROLE, Entities::from_json_str(&text, None)?)?,
+        CEDAR_BUILT => cedar::check(cedar::BY_ROLE, cedar::built(office)?)?,
+        _ => bail!("unknown side"),
+    };
+    println!("[{}, {}]", started.elapsed().as_secs_f64(), memory_mib("self", "VmHWM")?);
+    for query in office.queries(1_000) {
+        ensure!(check(&query.user, &query.record)? == query.is_permitted, "{side} gave a wrong answer");
+    }
+    Ok(())
+}
