@@ -11,13 +11,6 @@ mod settling;
 mod stand_in;
 mod tour;
 
-use std::process::ExitCode;
-
-use clap::Parser;
-
-#[tokio::main(flavor = "current_thread")]
-async fn main() -> ExitCode {
-    let Err(error) = command::Command::parse().run().await else { return ExitCode::SUCCESS };
-    eprintln!("error: {error:#}");
-    ExitCode::FAILURE
+fn main() -> std::process::ExitCode {
+    coalition_service::cli::main("COALITION_DEMO", command::Command::run)
 }

@@ -33,7 +33,8 @@ pub(crate) async fn show(napre: &Napre, folder: &Folder) -> anyhow::Result<()> {
         let link: Link = remote.post(LINKS, &json!({"ttl": "24h", "reusable": true})).await?;
         print(format!("  {whose:<30} {}", link.url))?;
     }
-    print("\nTry next, in another terminal, from the project's folder")?;
+    let place = if is_run_by_cargo() { ", from the project's folder" } else { "" };
+    print(format!("\nTry next, in another terminal{place}"))?;
     commands(napre, folder, &pass)?
         .iter()
         .try_for_each(|(purpose, line)| print(format!("\n{purpose}:\n  {line}")))
@@ -43,7 +44,7 @@ fn commands(napre: &Napre, folder: &Folder, pass: &Pass) -> anyhow::Result<Vec<(
     let (url, token) = (&napre.coalition.url, &napre.partner_token);
     let (jn, qd) = (napre.member("jn")?, napre.member("qd")?);
     let run = |program: &str, arguments: &str, site: &Site| {
-        format!("cargo run -q --bin {program} -- {arguments} --data {}", quoted(&site.data.to_string_lossy()))
+        format!("{} {arguments} --data {}", command_for(program), quoted(&site.data.to_string_lossy()))
     };
     let policy = quoted(&folder.path().join("qd.yaml").to_string_lossy());
     let request = json!({"concepts": ["sign_contract"]});
@@ -69,6 +70,20 @@ fn commands(napre: &Napre, folder: &Folder, pass: &Pass) -> anyhow::Result<Vec<(
             ),
         ),
     ])
+}
+
+fn is_run_by_cargo() -> bool {
+    std::env::var_os("CARGO_MANIFEST_DIR").is_some()
+}
+
+/// Installed programs lie side by side, though perhaps not on the path.
+fn command_for(program: &str) -> String {
+    if is_run_by_cargo() {
+        return format!("cargo run -q --bin {program} --");
+    }
+    let beside =
+        std::env::current_exe().map(|demo| demo.with_file_name(program)).ok().filter(|it| it.exists());
+    beside.map_or_else(|| program.to_owned(), |path| quoted(&path.to_string_lossy()))
 }
 
 /// The text as one word of a shell command.

@@ -66,3 +66,9 @@ fn the_printed_revocation_ends_the_printed_token() {
     paste_cargo_commands(&demo);
     assert_eq!(statuses(), ["401", "200", "200"]);
 }
+
+#[test]
+fn an_installed_demo_names_the_programs_beside_it() {
+    let (beside, printed) = (programs().join("member-agent"), Demo::start_as_installed().stdout());
+    assert!(printed.contains(&*beside.to_string_lossy()) && !printed.contains("cargo run"), "{printed}");
+}

@@ -31,11 +31,19 @@ pub(crate) struct Demo {
 }
 
 impl Demo {
+    /// As `cargo run` does.
     pub(crate) fn start() -> Self {
+        Self::start_by(Command::new(DEMO).env("CARGO_MANIFEST_DIR", env!("CARGO_MANIFEST_DIR")))
+    }
+
+    pub(crate) fn start_as_installed() -> Self {
+        Self::start_by(Command::new(DEMO).env_remove("CARGO_MANIFEST_DIR"))
+    }
+
+    fn start_by(command: &mut Command) -> Self {
         // The name makes sure that the printed commands quote their paths.
         let scratch = TempDir::with_prefix("a visitor's ").unwrap();
         let file = |name| fs::File::create(scratch.path().join(name)).unwrap();
-        let mut command = Command::new(DEMO);
         command.env("TMPDIR", scratch.path()).stdout(file("stdout")).stderr(file("stderr"));
         let mut demo = Self { child: command.spawn().unwrap(), scratch };
         wait_for("the tour to end", || {

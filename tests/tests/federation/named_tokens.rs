@@ -11,6 +11,7 @@ use serde_json::{Value, json};
 use crate::example::*;
 use crate::http::{ON_AN_AGENT, ON_BOTH, ON_THE_COALITION};
 
+const LINKS: &str = "POST /api/v1/sign-in-links";
 const TOKENS: &str = "/api/v1/tokens";
 
 pub(crate) fn create(server: &Server, name: &str, scopes: &[&str]) -> String {
@@ -30,10 +31,10 @@ fn opened(server: &Server, token: &str, routes: &'static str) -> Vec<&'static st
 fn each_scope_opens_its_own_routes_and_no_others() {
     let (coalition, qd) = with_qd();
     for (scopes, expected) in [
-        (&["ask"][..], &["POST /api/v1/requests"][..]),
+        (&["ask"][..], &["POST /api/v1/requests", LINKS][..]),
         (&["introspect"], &["POST /oauth/introspect"]),
         (&["decide"], &[]),
-        (&["ask", "introspect"], &["POST /oauth/introspect", "POST /api/v1/requests"]),
+        (&["ask", "introspect"], &["POST /oauth/introspect", "POST /api/v1/requests", LINKS]),
     ] {
         let name = scopes.join("-");
         assert_eq!(opened(&qd, &create(&qd, &name, scopes), ON_AN_AGENT), expected);

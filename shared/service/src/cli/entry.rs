@@ -3,9 +3,10 @@
 use std::io::{self, ErrorKind};
 use std::process::ExitCode;
 
-use clap::{Command, Parser};
+use clap::{Command, FromArgMatches, Parser, Subcommand};
 
 use super::output::plain;
+use super::reference::Reference;
 
 /// A failure that has already been shown in full.
 #[derive(Debug, thiserror::Error)]
@@ -14,9 +15,16 @@ pub struct Reported;
 
 /// `prefix` goes before the name of each flag's environment variable.
 pub fn main<C: Parser>(prefix: &str, run: impl AsyncFnOnce(C) -> anyhow::Result<()>) -> ExitCode {
-    let matches = with_prefix(C::command(), prefix).get_matches();
-    let command = C::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    let Err(error) = actix_web::rt::System::new().block_on(run(command)) else { return ExitCode::SUCCESS };
+    let program = || with_prefix(Reference::augment_subcommands(C::command()), prefix);
+    let matches = program().get_matches();
+    let result = match Reference::from_arg_matches(&matches) {
+        Ok(reference) => reference.write(program()),
+        Err(_) => {
+            let command = C::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+            actix_web::rt::System::new().block_on(run(command))
+        }
+    };
+    let Err(error) = result else { return ExitCode::SUCCESS };
     if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe) {
         return ExitCode::SUCCESS;
     }
