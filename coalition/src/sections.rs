@@ -1,6 +1,7 @@
 //! Where the pages are, and the navigation between them.
 
-use coalition_service::pages::{Section, SeenBy, address};
+use coalition_service::pages::address;
+use coalition_service::{Section, SeenBy};
 use maud::{Markup, html};
 
 pub(crate) const CONCEPTS: &str = "/concepts";

@@ -7,9 +7,8 @@ use actix_web::web::Data;
 use anyhow::ensure;
 use coalition_engine::Period;
 use coalition_service::cli::OntologyFiles;
-use coalition_service::http::readiness;
 use coalition_service::tokens::Scope;
-use coalition_service::{Program, Running, ServerOptions, Service};
+use coalition_service::{Program, Running, ServerOptions, Service, readiness};
 use serde_json::Value;
 
 use crate::{

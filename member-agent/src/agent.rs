@@ -10,8 +10,8 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use tokio::sync::{Notify, watch};
 
-use crate::mappings::Suggester;
-use crate::sign_in::SignIn;
+use crate::issuer::SignIn;
+use crate::suggester::Suggester;
 
 pub(crate) const EMPTY_POLICY: &str = "version: 1\n";
 

@@ -1,6 +1,6 @@
 //! Where the console's pages are, and the navigation between them.
 
-use coalition_service::pages::{Section, SeenBy};
+use coalition_service::{Section, SeenBy};
 
 pub(crate) const MAPPINGS: &str = "/";
 pub(crate) const REACH: &str = "/reach";

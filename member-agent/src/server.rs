@@ -9,22 +9,20 @@ use arc_swap::ArcSwap;
 use coalition_engine::Policy;
 use coalition_protocol::{Algorithm, BaseUrl};
 use coalition_service::cli::SourceFile;
-use coalition_service::http::readiness;
 use coalition_service::secrets::random_bytes;
 use coalition_service::tokens::Scope;
-use coalition_service::{Program, Result, Running, ServerOptions, Service, clock};
+use coalition_service::{Program, Result, Running, ServerOptions, Service, clock, readiness};
 use jiff::Timestamp;
 use serde_json::Value;
 
 use crate::agent::{Agent, State};
 use crate::gateway::{Admission, BoundGateway, Gateway, GatewayOptions};
+use crate::issuer::SignIn;
 use crate::settings::Settings;
-use crate::sign_in::{self, SignIn};
 use crate::{
     asking, decisions, edits, emergencies, gateway, grants, keys, lodging, mappings, membership, oauth,
-    policy, transition, walls,
+    policy, sections, sign_in, transition, trying, walls,
 };
-use crate::{sections, trying};
 
 static PROGRAM: Program = Program {
     name: "member-agent",

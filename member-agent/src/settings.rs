@@ -7,7 +7,7 @@ use coalition_engine::{Checked, Problems, Report};
 use coalition_service::cli::SourceFile;
 
 use crate::gateway::Upstream;
-use crate::sign_in::SignInSettings;
+use crate::issuer::SignInSettings;
 
 #[derive(Default)]
 pub(crate) struct Settings {

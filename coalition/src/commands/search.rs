@@ -1,7 +1,8 @@
 //! `coalition search`
 
 use coalition_engine::MemberId;
-use coalition_service::cli::{Format, RemoteOptions, segment};
+use coalition_service::cli::{Format, RemoteOptions};
+use coalition_service::http::segment;
 
 use crate::register::Found;
 

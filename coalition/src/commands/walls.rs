@@ -1,7 +1,8 @@
 //! `coalition walls`
 
 use coalition_engine::{Remember, Scope, Wall, WallSide};
-use coalition_service::cli::{Format, RemoteOptions, segment};
+use coalition_service::cli::{Format, RemoteOptions};
+use coalition_service::http::segment;
 use reqwest::Method;
 
 use crate::walls::NamedWall;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use coalition_engine::{MemberId, PartnerId};
+use coalition_engine::{MemberId, PartnerId, Wall};
 use coalition_protocol::{Listing, Standing};
 use coalition_service::database::Connection;
 use coalition_service::{Result, clock};
@@ -40,4 +40,10 @@ pub(super) async fn note_poll(connection: &mut Connection, member: &MemberId, ha
 
 fn standing(suspended: bool, suspensions: i64) -> Standing {
     Standing { suspended, suspensions: suspensions.try_into().unwrap_or(u32::MAX) }
+}
+
+pub(super) async fn walls(connection: &mut Connection) -> Result<BTreeMap<String, Wall>> {
+    let rows: Vec<(String, String)> =
+        sqlx::query_as("SELECT name, definition FROM walls").fetch_all(connection).await?;
+    rows.into_iter().map(|(name, wall)| Ok((name, serde_json::from_str(&wall)?))).collect()
 }

@@ -1,6 +1,6 @@
 //! The SQL for walls and reservations.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use coalition_engine::{Applicant, MemberId, Pool, Wall, WallSide};
 use coalition_protocol::Claim;
@@ -13,12 +13,6 @@ use uuid::Uuid;
 /// Keeps a statement's parameters well within every database's limit.
 const POOLS_PER_STATEMENT: usize = 500;
 const PRUNED_AT_ONCE: i64 = 5_000;
-
-pub(crate) async fn all(connection: &mut Connection) -> Result<BTreeMap<String, Wall>> {
-    let rows: Vec<(String, String)> =
-        sqlx::query_as("SELECT name, definition FROM walls").fetch_all(connection).await?;
-    rows.into_iter().map(|(name, wall)| Ok((name, serde_json::from_str(&wall)?))).collect()
-}
 
 pub(super) async fn put(connection: &mut Connection, name: &str, wall: &Wall) -> Result<()> {
     let upsert = sqlx::query(

@@ -4,7 +4,7 @@ use coalition_engine::document::Yaml;
 use indexmap::IndexSet;
 use itertools::Itertools;
 
-use super::links::Relation;
+use super::heirs::Relation;
 use super::tokens::{Token, Tokens};
 use crate::obstacle::{MAX_NAME_BYTES, listed, obstacle, shown};
 use crate::{Import, Section};

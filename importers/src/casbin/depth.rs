@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use indexmap::IndexSet;
 
-use super::links::Heirs;
+use super::heirs::Heirs;
 use crate::obstacle::shown;
 
 /// Casbin for Go follows this many links, and Casbin for Rust may stop one short.

@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use super::links::Relation;
+use super::heirs::Relation;
 use super::targets;
 use crate::obstacle::{listed, obstacle};
 use crate::{Import, Section};

@@ -3,12 +3,13 @@
 use std::collections::HashSet;
 
 use coalition_engine::Effect;
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
 
 use super::depth;
-use super::model::Model;
+use super::heirs::{Heirs, Relation};
+use super::model::{Model, POLICY};
 use super::request::Part;
-use super::rows::{POLICY, Row};
+use super::rows::Row;
 use super::statements::{Selection, Statement};
 use super::targets;
 use crate::cycles::Acyclic;
@@ -20,15 +21,6 @@ pub(super) struct Relations<'a> {
     pub(super) objects: Relation<'a>,
     pub(super) actions: Heirs<'a>,
 }
-
-pub(super) struct Relation<'a> {
-    pub(super) heirs: Heirs<'a>,
-    pub(super) acyclic: Acyclic<'a>,
-}
-
-/// For each name, those that are linked directly to it.
-#[derive(Default)]
-pub(super) struct Heirs<'a>(pub(super) IndexMap<&'a str, IndexSet<&'a str>>);
 
 struct Link<'a> {
     row: &'a Row<'a>,
@@ -49,17 +41,14 @@ impl<'a> Relations<'a> {
             let links = rows.iter().filter(|row| model.followed.get(&part) == Some(&row.kind));
             let kept =
                 holdable(part, links.filter_map(|row| Link::of(row, domain)).collect(), statements, notes)?;
-            let heirs = Heirs::of(&kept);
+            let heirs = Heirs::of(kept.iter().map(Link::ends));
             notes.extend(depth::warning(&heirs, named(part, statements.iter())));
             Ok((heirs, kept))
         };
         let [subjects, objects] = [(Part::Subject, Section::Roles), (Part::Object, Section::Collections)]
             .map(|(part, section)| {
                 let (heirs, links) = follow(part)?;
-                Ok(Relation {
-                    heirs,
-                    acyclic: Acyclic::new(section, links.iter().map(|it| (it.heir, it.inherited))),
-                })
+                Ok(Relation { heirs, acyclic: Acyclic::new(section, links.iter().map(Link::ends)) })
             });
         let all = Self { subjects: subjects?, objects: objects?, actions: follow(Part::Action)?.0 };
         notes.extend([&all.subjects, &all.objects].iter().flat_map(|it| it.acyclic.warnings.iter().cloned()));
@@ -73,33 +62,9 @@ impl<'a> Link<'a> {
         let is_here = rest.iter().all(|own| domain == Some(own));
         (is_here && heir != inherited).then_some(Self { row, heir, inherited })
     }
-}
 
-impl<'a> Heirs<'a> {
-    fn of(links: &[Link<'a>]) -> Self {
-        let mut all = Self::default();
-        for link in links {
-            all.0.entry(link.inherited).or_default().insert(link.heir);
-        }
-        all
-    }
-
-    pub(super) fn has_any(&self, name: &str) -> bool {
-        self.0.contains_key(name)
-    }
-
-    pub(super) fn direct(&self, name: &str) -> impl Iterator<Item = &'a str> {
-        self.0.get(name).into_iter().flatten().copied()
-    }
-
-    /// The names themselves, and all that are linked to one of them at any distance.
-    pub(super) fn under(&self, names: impl IntoIterator<Item = &'a str>) -> IndexSet<&'a str> {
-        let (mut all, mut done) = (IndexSet::from_iter(names), 0);
-        while let Some(&next) = all.get_index(done) {
-            all.extend(self.direct(next));
-            done += 1;
-        }
-        all
+    fn ends(&self) -> (&'a str, &'a str) {
+        (self.heir, self.inherited)
     }
 }
 
@@ -117,7 +82,7 @@ fn holdable<'a>(
     statements: &[Statement<'a>],
     notes: &mut Vec<String>,
 ) -> Result<Vec<Link<'a>>, Fault> {
-    let heirs = Heirs::of(&links);
+    let heirs = Heirs::of(links.iter().map(Link::ends));
     let denied = heirs.under(named(part, statements.iter().filter(|it| it.effect == Effect::Deny)));
     let permits_anyone =
         statements.iter().any(|it| it.effect == Effect::Permit && it.subject == Selection::Any);

@@ -7,11 +7,13 @@ use itertools::Itertools;
 
 use super::config::{self, Setting};
 use super::constraints::Constraint;
-use super::matcher::{self, Alternative, Comparison, Scope, Value};
+use super::matcher::{self, Alternative, Comparison, Scope};
 use super::request::{Part, Request};
-use super::rows::{POLICY, Row};
 use crate::obstacle::shown;
 use crate::{Fault, File};
+
+/// The kind of row that allows or denies.
+pub(super) const POLICY: &str = "p";
 
 pub(super) struct Model {
     pub(super) request: Request,
@@ -72,17 +74,6 @@ impl Model {
             .map_err(refusal)?;
         let followed = followed(&matcher).map_err(refusal)?;
         Ok(Self { request, fields, links, followed, unused, combining, matcher, constraints })
-    }
-
-    pub(super) fn domains_of<'r>(&self, row: &'r Row<'_>) -> Vec<&'r str> {
-        if row.kind != POLICY {
-            return row.values.get(2).map(String::as_str).into_iter().collect();
-        }
-        let domain = |alternative: &Alternative| match alternative.tests.get(&Part::Domain)? {
-            (_, Value::Field(at)) => row.values.get(*at).map(String::as_str),
-            (_, Value::Literal(_)) => None,
-        };
-        self.matcher.iter().filter_map(domain).collect()
     }
 }
 

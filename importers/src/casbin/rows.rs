@@ -4,13 +4,13 @@
 
 use std::fmt::Display;
 
-use super::model::Model;
+use super::matcher::{Alternative, Value};
+use super::model::{Model, POLICY};
+use super::request::Part;
 use crate::import::composed;
 use crate::obstacle::shown;
 use crate::{Fault, File};
 
-/// The kind of row that allows or denies.
-pub(super) const POLICY: &str = "p";
 const DELIMITERS: [char; 4] = [',', ';', '|', '\t'];
 
 #[derive(Clone, Copy)]
@@ -24,6 +24,19 @@ pub(super) struct Row<'a> {
     pub(super) kind: String,
     /// As many as the model defines.
     pub(super) values: Vec<String>,
+}
+
+impl Row<'_> {
+    pub(super) fn domains(&self, model: &Model) -> Vec<&str> {
+        if self.kind != POLICY {
+            return self.values.get(2).map(String::as_str).into_iter().collect();
+        }
+        let domain = |alternative: &Alternative| match alternative.tests.get(&Part::Domain)? {
+            (_, Value::Field(at)) => self.values.get(*at).map(String::as_str),
+            (_, Value::Literal(_)) => None,
+        };
+        model.matcher.iter().filter_map(domain).collect()
+    }
 }
 
 impl Place<'_> {

@@ -4,10 +4,10 @@ use coalition_engine::Effect;
 use itertools::Itertools;
 
 use super::matcher::{Alternative, Comparison, Value};
-use super::model::{Combining, Model};
+use super::model::{Combining, Model, POLICY};
 use super::patterns::Syntax;
 use super::request::Part;
-use super::rows::{POLICY, Place, Row};
+use super::rows::{Place, Row};
 use crate::obstacle::shown;
 
 pub(super) struct Statement<'a> {

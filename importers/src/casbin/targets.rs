@@ -3,7 +3,7 @@
 use coalition_engine::document::Yaml;
 use itertools::Itertools;
 
-use super::links::{Heirs, Relation};
+use super::heirs::{Heirs, Relation};
 use super::patterns::Matched;
 use super::statements::Selection;
 use crate::Section;

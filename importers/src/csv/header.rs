@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::column::{Column, Fit, Heading};
-use super::links::Relation;
+use super::relation::Relation;
 use super::sheet::Row;
 
 /// How many rows are searched for the headings.

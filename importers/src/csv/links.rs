@@ -6,36 +6,11 @@ use itertools::Itertools;
 
 use super::column::Column;
 use super::header::{Header, Pair};
+use super::relation::Relation;
 use super::sheet::Row;
 use super::table::Table;
 use crate::cycles::Acyclic;
 use crate::{Import, Section, holdable};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Relation {
-    UserRole,
-    RolePermission,
-    RoleJunior,
-}
-
-impl Relation {
-    fn source(self) -> &'static str {
-        match self {
-            Self::UserRole => "csv/user-role",
-            Self::RolePermission => "csv/role-permission",
-            Self::RoleJunior => "csv/role-junior",
-        }
-    }
-
-    /// The holder's section, its key for what it holds, and the section of that.
-    fn ends(self) -> (Section, &'static str, Section) {
-        match self {
-            Self::UserRole => (Section::Users, "roles", Section::Roles),
-            Self::RolePermission => (Section::Roles, "permissions", Section::Permissions),
-            Self::RoleJunior => (Section::Roles, "inherits", Section::Roles),
-        }
-    }
-}
 
 /// An import that has its entries, and the links that have yet to go between them.
 struct List<'a> {

@@ -5,6 +5,7 @@ mod delimited;
 mod header;
 mod links;
 mod mapping;
+mod relation;
 mod routes;
 mod sheet;
 mod table;

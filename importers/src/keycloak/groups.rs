@@ -4,22 +4,11 @@ use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexSet;
 
-use super::export::{Group, Realm, User};
+use super::export::{Realm, User};
 use super::roles::RoleNames;
+use super::tree::{self, Placed};
 use crate::obstacle::{obstacle, shown};
 use crate::{Import, Section};
-
-/// A group, with its place in the tree.
-pub(super) struct Placed<'a> {
-    pub(super) group: &'a Group,
-    parent: Option<String>,
-    /// In the policy.
-    name: String,
-    /// As Keycloak writes it by default, where `test/lead` can be one group or two.
-    plain_path: String,
-    /// As Keycloak writes it when it is told to escape slashes.
-    escaped_path: String,
-}
 
 /// The policy's names for the groups that each path can mean.
 pub(super) struct Groups(HashMap<String, IndexSet<String>>);
@@ -31,7 +20,7 @@ impl Groups {
         roles: &RoleNames<'a>,
         import: &mut Import,
     ) -> Self {
-        let all = all(realm);
+        let all = tree::all(realm);
         let paths =
             all.iter().flat_map(|it| &it.group.path).chain(users.iter().flat_map(|user| &user.groups));
         let written: HashSet<_> = paths.map(|path| bare(&path.0)).collect();
@@ -67,38 +56,6 @@ impl Groups {
             _ => Err("that is the path of two groups; rename the one with a slash in its name"),
         }
     }
-}
-
-/// Each before its subgroups, but none below one whose name a policy cannot hold.
-pub(super) fn all(realm: &Realm) -> Vec<Placed<'_>> {
-    let mut waiting: Vec<_> =
-        realm.groups.iter().flatten().rev().map(|group| Placed::new(group, None)).collect();
-    let mut all = Vec::new();
-    while let Some(next) = waiting.pop() {
-        if obstacle(Section::Groups, &next.name).is_none() {
-            waiting.extend(next.group.sub_groups.iter().rev().map(|group| Placed::new(group, Some(&next))));
-        }
-        all.push(next);
-    }
-    all
-}
-
-impl<'a> Placed<'a> {
-    fn new(group: &'a Group, parent: Option<&Self>) -> Self {
-        let own = &group.name.0;
-        Self {
-            group,
-            parent: parent.map(|it| it.name.clone()),
-            name: parent.map_or_else(|| escaped(own), |it| format!("{}/{}", it.name, escaped(own))),
-            plain_path: format!("{}/{own}", parent.map_or("", |it| &it.plain_path)),
-            escaped_path: format!("{}/{}", parent.map_or("", |it| &it.escaped_path), own.replace('/', "~/")),
-        }
-    }
-}
-
-/// So that names which are joined by slashes can be told apart again.
-pub(super) fn escaped(name: &str) -> String {
-    name.replace('~', "~~").replace('/', "~/")
 }
 
 /// Keycloak takes a path with or without a slash at either end.

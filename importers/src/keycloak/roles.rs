@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::export::{ByClient, Name, Realm, Role, User};
-use super::groups;
+use super::tree;
 use crate::cycles::Acyclic;
 use crate::obstacle::{obstacle, shown};
 use crate::{Import, Section};
@@ -38,9 +38,7 @@ impl<'a> RoleNames<'a> {
 
         let mut all: IndexSet<_> = defined.iter().map(|(id, _)| id.clone()).collect();
         all.extend(composites.iter().cloned().flat_map(<[_; 2]>::from));
-        all.extend(
-            groups::all(realm).iter().flat_map(|it| ids(&it.group.realm_roles, &it.group.client_roles)),
-        );
+        all.extend(tree::all(realm).iter().flat_map(|it| ids(&it.group.realm_roles, &it.group.client_roles)));
         all.extend(users.iter().flat_map(|user| ids(&user.realm_roles, &user.client_roles)));
         let names = Self::choose(all, import);
 
@@ -107,7 +105,7 @@ impl<'a> RoleId<'a> {
     }
 
     fn escaped(&self) -> String {
-        self.client.into_iter().chain([&*self.name]).map(groups::escaped).join("/")
+        self.client.into_iter().chain([&*self.name]).map(tree::escaped).join("/")
     }
 }
 

@@ -1,6 +1,7 @@
 //! `member-agent holdings`
 
-use coalition_service::cli::{Format, RemoteOptions, segment};
+use coalition_service::cli::{Format, RemoteOptions};
+use coalition_service::http::segment;
 use reqwest::Method;
 
 use crate::holdings::{Held, HeldKey};

@@ -1,7 +1,6 @@
 //! Changing users, resources, facts and rules one at a time.
 
 mod routes;
-pub(crate) mod store;
 
 use std::sync::Arc;
 
@@ -58,7 +57,7 @@ async fn apply(agent: &Arc<Agent>, terms: &http::Edit, mut edits: Vec<Edit>) -> 
 
     let mut transaction = transition.write().await?;
     for edit in edits.iter() {
-        store::put(&mut transaction, edit, before.has(&edit.entry)).await?;
+        policy::store::put_edit(&mut transaction, edit, before.has(&edit.entry)).await?;
     }
     if let Some(first) = edits.first() {
         let subject =

@@ -11,8 +11,9 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::{Edited, apply, missing, store};
+use super::{Edited, apply, missing};
 use crate::agent::Agent;
+use crate::policy::store;
 
 pub(crate) fn routes(api: &mut Api) {
     let (user, resource, rule) =
@@ -116,5 +117,5 @@ async fn change_facts(terms: http::Edit, agent: Data<Agent>, body: Body) -> Resu
 }
 
 async fn list(_: Admin, agent: Data<Agent>, paging: Query<Paging>) -> Result<Json<Page<Edit>>> {
-    store::page(&mut *agent.service.database.read().await?, &paging).await.map(Json)
+    store::page_of_edits(&mut *agent.service.database.read().await?, &paging).await.map(Json)
 }

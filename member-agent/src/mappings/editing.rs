@@ -4,7 +4,7 @@ use actix_web::web::Data;
 use coalition_engine::document::{self, Yaml};
 use coalition_engine::{Mapping, Report, Suggestions};
 use coalition_service::audit::Actor;
-use coalition_service::http::{Body, Edit};
+use coalition_service::http::Body;
 use coalition_service::pages::{Form, Rendered, Visit};
 use coalition_service::{Kind, Result};
 
@@ -38,7 +38,7 @@ pub(super) async fn submit(visit: Visit, agent: Data<Agent>, body: Body) -> Rend
 }
 
 async fn act(agent: &Data<Agent>, actor: &Actor, form: &Form) -> Result<Outcome> {
-    let (state, mut terms) = (agent.state(), Edit::of_form(actor.clone(), form));
+    let (state, mut terms) = (agent.state(), form.edit_by(actor.clone()));
     if form.get("step") == "restore" {
         suggestions::forget_rejections(&agent.service).await?;
         return Ok(Outcome::Done(String::new(), "The rejected suggestions are back.".to_owned()));

@@ -8,7 +8,6 @@ mod table;
 
 use coalition_service::http::Api;
 pub(crate) use reach::outsiders;
-pub(crate) use suggestions::Suggester;
 
 use crate::sections::{MAPPINGS, REACH};
 

@@ -11,10 +11,9 @@ use reqwest::Method;
 use serde::Deserialize;
 use url::Url;
 
-use super::discovery::{self, Discovered, MAX_DOCUMENT_BYTES};
-use super::settings::Client;
-use super::{SignIn, refuse};
 use crate::agent::Agent;
+use crate::issuer::discovery::{self, Discovered, MAX_DOCUMENT_BYTES};
+use crate::issuer::{Client, SignIn, refuse};
 
 pub(super) const CALLBACK: &str = "/sign-in/callback";
 

@@ -1,4 +1,4 @@
-//! Signing in to the console: with a token, or through the member's issuer.
+//! The pages and routes for signing in.
 
 use actix_web::HttpRequest;
 use actix_web::web::{Data, Json};

@@ -31,7 +31,7 @@ impl Audience {
         Self { named: Arc::new(organisations.into_iter().collect()), ..Self::default() }
     }
 
-    pub fn is_nobody(&self) -> bool {
+    pub(crate) fn is_nobody(&self) -> bool {
         !self.members && !self.partners && self.named.is_empty()
     }
 

@@ -11,6 +11,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{DfsPostOrder, EdgeFiltered, EdgeRef};
 use smallvec::SmallVec;
 
+use crate::ranges::merged;
 use crate::table::{Id, IdSet};
 
 /// The most runs that building a closure may handle: 128 MiB of them.
@@ -203,18 +204,6 @@ fn graph<I: Id>(size: usize, links: impl IntoIterator<Item = Link<I>>) -> DiGrap
 
 fn node(id: impl Id) -> NodeIndex {
     NodeIndex::new(id.index())
-}
-
-fn merged(mut runs: Vec<Range<u32>>) -> Vec<Range<u32>> {
-    runs.sort_unstable_by_key(|run| run.start);
-    runs.dedup_by(|next, kept| {
-        let touches = next.start <= kept.end;
-        if touches {
-            kept.end = kept.end.max(next.end);
-        }
-        touches
-    });
-    runs
 }
 
 /// Removes every link that lies on a cycle, and shows one cycle from each knot of them.

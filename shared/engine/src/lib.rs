@@ -37,7 +37,10 @@ mod outline;
 mod period;
 mod policy;
 mod problem;
+mod question;
+mod ranges;
 mod relations;
+mod remember;
 mod scenario;
 mod schemas;
 mod simulation;
@@ -45,19 +48,16 @@ mod snapshot;
 mod spelling;
 mod suggestion;
 mod table;
+mod time;
 mod timetable;
+mod topics;
 mod verification;
 mod words;
 
 pub use asking::{Asked, Entitlement, StaffMember};
 pub use audience::Audience;
-pub use conflicts::{
-    Barrier, Holding, Objection, Pool, Remember, Renames, SideMove, SideName, Wall, WallSide,
-};
-pub use deciding::{
-    Action, Decider, Described, Entity, Explanation, Found, Ground, Outsider, Properties, Question, Sought,
-    Source, Standing,
-};
+pub use conflicts::{Barrier, Holding, Objection, Pool, Renames, SideMove, SideName, Wall, WallSide};
+pub use deciding::{Decider, Explanation, Found, Ground, Outsider, Sought, Source, Standing};
 pub use denial::{Denial, Reason};
 pub use document::{MAX_DOCUMENT_BYTES, MAX_FILE_BYTES, decode};
 pub use granting::{Admitted, GrantedRole, Lapse, Outcome, Request};
@@ -74,13 +74,15 @@ pub use outline::{ConflictOutline, Mapping, Reachable, RoleOutline};
 pub use period::{InvalidPeriod, Period};
 pub use policy::{Edit, Effect, Entry, GRANT_TYPE, Policy, Route, RouteRefusal, Scope};
 pub use problem::{Checked, Position, Problem, Problems, Report, Severity};
+pub use question::{Action, Described, Entity, Properties, Question};
 pub use relations::{Fact, InvalidFact, Step};
+pub use remember::Remember;
 pub use scenario::{InlinePolicy, Mismatch, OntologySource, PolicySource, Scenario, Verdict};
-pub use schemas::Time;
 pub use simulation::Simulation;
 pub use snapshot::{Offer, Snapshot, Widening};
 pub use suggestion::{
     Exposure, HeldSide, MappingKind, Permit, SuggestedConcept, SuggestedRule, Suggestions, Unmapped,
 };
+pub use time::Time;
 pub use timetable::Emergency;
 pub use verification::{Access, Affected, Impact};

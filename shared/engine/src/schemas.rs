@@ -6,9 +6,6 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 
 use crate::{Concept, Ontology, Period, Policy, Remember};
 
-/// Stands for a `Timestamp`, as in `#[schemars(with = "Time")]`.
-pub struct Time;
-
 macro_rules! schemas {
     ($($name:ident($generator:pat) => $schema:tt),* $(,)?) => {$(
         impl JsonSchema for $name {
@@ -24,7 +21,6 @@ macro_rules! schemas {
 }
 
 schemas! {
-    Time(_) => {"type": "string", "format": "date-time"},
     Period(_) => {"type": ["string", "integer"], "description": "A duration such as `15m`, or a number of seconds"},
     Remember(_) => {"type": "string", "description": "A duration such as `30d`, or `forever`"},
     Policy(_) => {"type": "object", "description": "A member's policy, in the format of its file"},

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, bail, ensure};
 use coalition_protocol::BaseUrl;
 
-use crate::database::Dialect;
+use crate::database::{Dialect, sqlite_url};
 use crate::secrets::random_token;
 
 const ADMIN_TOKEN: &str = "admin-token";
@@ -141,13 +141,6 @@ impl DataFolder {
         let _ = fs::remove_file(&draft);
         written.with_context(|| format!("cannot write {}", path.display()))
     }
-}
-
-pub(crate) fn sqlite_url(file: &Path) -> anyhow::Result<String> {
-    let path = std::path::absolute(file)?;
-    let url =
-        url::Url::from_file_path(&path).ok().with_context(|| format!("cannot use {}", path.display()))?;
-    Ok(format!("sqlite://{}", url.path()))
 }
 
 /// Of replicas that start together, the first makes a secret for all. Some file systems have no links.

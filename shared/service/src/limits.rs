@@ -37,22 +37,22 @@ impl FromStr for Rate {
 
 #[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Rate limits (a number, or `off`)")]
-pub struct LimitOptions {
+pub(crate) struct LimitOptions {
     /// Requests a second from one member, named token or signed-in user
     #[arg(long, env = "MEMBER_RATE", value_name = "N", default_value = "5000")]
-    pub member_rate: Rate,
+    member_rate: Rate,
     /// Requests for access a second from one partner
     #[arg(long, env = "PARTNER_RATE", value_name = "N", default_value = "50")]
-    pub partner_rate: Rate,
+    partner_rate: Rate,
     /// Concepts a day that one partner may ask for, dry runs aside
     #[arg(long, env = "PARTNER_QUOTA", value_name = "N", default_value = "20000")]
-    pub partner_quota: Rate,
+    partner_quota: Rate,
     /// Requests a second from one address without valid credentials
     #[arg(long, env = "ANONYMOUS_RATE", value_name = "N", default_value = "100")]
-    pub anonymous_rate: Rate,
+    anonymous_rate: Rate,
     /// Refusals an hour that are logged, from all callers together
     #[arg(long, env = "LOGGED_REFUSALS", value_name = "N", default_value = "10000")]
-    pub logged_refusals: Rate,
+    logged_refusals: Rate,
 }
 
 /// One bucket for each caller.

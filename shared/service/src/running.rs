@@ -12,6 +12,7 @@ use jiff::Timestamp;
 use tokio::task::JoinSet;
 
 use crate::http::{Api, Purpose};
+use crate::routes::serve;
 use crate::service::Service;
 use crate::shutdown::termination;
 use crate::{Listener, Result, clock, http, pages, spent_ids};
@@ -33,8 +34,7 @@ impl Running {
     ) -> anyhow::Result<Self> {
         let mut running = Self { service: Arc::clone(&service), tasks: JoinSet::new() };
         let shared = Arc::clone(&service);
-        running
-            .listen(Purpose::Api, listener, &service.url, move |all| http::serve(all, &shared, &routes))?;
+        running.listen(Purpose::Api, listener, &service.url, move |all| serve(all, &shared, &routes))?;
         if service.database.is_shared() {
             running.spawn(service.database.clone().keep_up());
         }

@@ -11,12 +11,13 @@ use coalition_migrations::Migration;
 use coalition_protocol::{BaseUrl, Delivery, Envelope, LIFETIME, Message, Party, PublicKey, Receipt, Signed};
 use futures_util::future::join_all;
 
-use crate::database::{Database, Dialect};
-use crate::keys::Keys;
+use crate::audit::Actor;
+use crate::database::{Database, Dialect, Transaction};
+use crate::keys::{Keys, Stage, Step, Terms};
 use crate::limits::{LimitOptions, Limits};
 use crate::metrics::Metrics;
-use crate::pages::Section;
 use crate::secrets::{Vault, keyed_hash};
+use crate::section::Section;
 use crate::tokens::{Scope, Tokens};
 use crate::transport::{Listener, TlsOptions, Trust, TrustOptions};
 use crate::{Client, DataFolder, Result, Shutdown, clock};
@@ -49,7 +50,7 @@ pub struct ServerOptions {
     #[command(flatten)]
     pub trust: TrustOptions,
     #[command(flatten)]
-    pub limits: LimitOptions,
+    limits: LimitOptions,
 }
 
 /// What sets one of the two servers apart.
@@ -130,6 +131,30 @@ impl Service {
             _folder_lock: folder_lock,
         };
         Ok((Arc::new(service), listener))
+    }
+
+    /// Takes a step in replacing the keys, and commits. One that has been taken already changes nothing, so it can be repeated.
+    pub async fn rotate(
+        &self,
+        transaction: Transaction,
+        actor: &Actor,
+        step: Step,
+        terms: Terms,
+    ) -> Result<()> {
+        self.keys.rotate(transaction, actor, step, terms, self.deadline).await?;
+        // No replica may meet a token under a key that it has yet to hear of.
+        self.database.await_replicas().await;
+        Ok(())
+    }
+
+    /// Leaves one key, which is new.
+    pub async fn replace_all_keys(&self) -> Result<()> {
+        let is_pending = self.keys.current().at(Stage::Published).next().is_some();
+        let steps = [Step::Switch, Step::Retire, Step::Publish, Step::Switch, Step::Retire];
+        for step in steps.into_iter().skip(usize::from(!is_pending)) {
+            self.rotate(self.database.write().await?, &Actor::server(), step, Terms { force: true }).await?;
+        }
+        Ok(())
     }
 
     pub fn sign(&self, message: &Envelope<impl Message>) -> Result<Signed> {

@@ -20,20 +20,20 @@ use crate::pem;
 pub struct TrustOptions {
     /// Certificate authorities to trust beside the system's, in PEM
     #[arg(long, env = "CA", value_name = "FILE", global = true)]
-    pub ca: Option<PathBuf>,
+    pub(crate) ca: Option<PathBuf>,
     /// Allow HTTP without TLS on addresses other than loopback
     #[arg(long, env = "ALLOW_PLAIN_HTTP", global = true, value_parser = clap::builder::BoolishValueParser::new())]
-    pub allow_plain_http: bool,
+    pub(crate) allow_plain_http: bool,
 }
 
 #[derive(Clone, Debug, Default, clap::Args)]
 pub struct TlsOptions {
     /// Serve TLS on every listener with this certificate chain, in PEM
     #[arg(long, env = "TLS_CERT", value_name = "FILE", requires = "tls_key")]
-    pub tls_cert: Option<PathBuf>,
+    pub(crate) tls_cert: Option<PathBuf>,
     /// The certificate's private key, in PEM
     #[arg(long, env = "TLS_KEY", value_name = "FILE", requires = "tls_cert")]
-    pub tls_key: Option<PathBuf>,
+    pub(crate) tls_key: Option<PathBuf>,
 }
 
 #[derive(Clone)]
@@ -100,7 +100,7 @@ impl Listener {
     }
 
     /// How a program on the same machine reaches it.
-    pub fn local_url(&self) -> anyhow::Result<BaseUrl> {
+    pub(crate) fn local_url(&self) -> anyhow::Result<BaseUrl> {
         let mut address = self.address;
         if address.ip().is_unspecified() {
             address.set_ip(if address.is_ipv4() {

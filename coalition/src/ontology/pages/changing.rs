@@ -1,7 +1,7 @@
 //! Taking any of the ontology's forms through its review to a new version.
 
 use actix_web::web::Data;
-use coalition_service::http::{Body, Edit};
+use coalition_service::http::Body;
 use coalition_service::pages::{Form, Rendered, Tone, Visit, notice, problems, sentence};
 use coalition_service::{Kind, Result};
 use maud::html;
@@ -17,7 +17,7 @@ pub(super) async fn submit(visit: Visit, coalition: Data<Coalition>, body: Body)
     if form.get("step") == "back" || form.failure().is_some() {
         return origin(&visit, &coalition, &form).await;
     }
-    let terms = Edit::of_form(actor, &form);
+    let terms = form.edit_by(actor);
     match async { edit(&coalition, &terms, change(&coalition, &form).await?).await }.await {
         Err(failure) => origin(&visit, &coalition, &form.failed(failure)).await,
         Ok(edited) if edited.dry_run => review(&visit, &form, &edited),

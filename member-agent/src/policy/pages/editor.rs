@@ -2,7 +2,7 @@
 
 use actix_web::web::Data;
 use coalition_service::Kind;
-use coalition_service::http::{Body, Edit};
+use coalition_service::http::Body;
 use coalition_service::pages::{Form, Rendered, Tone, Visit, notice, problems};
 use maud::html;
 
@@ -63,7 +63,7 @@ pub(super) async fn submit(visit: Visit, agent: Data<Agent>, body: Body) -> Rend
 
 /// Reviews the form's `text`, or saves it if that is the step.
 pub(crate) async fn propose(visit: &Visit, agent: &Data<Agent>, form: Form) -> Rendered {
-    let terms = Edit::of_form(visit.admin()?, &form);
+    let terms = form.edit_by(visit.admin()?);
     match policy::replace(agent, &terms, form.raw("text").to_owned()).await {
         Err(failure) => page(visit, agent, &form.failed(failure)),
         Ok(Applied { dry_run: false, version, .. }) => {

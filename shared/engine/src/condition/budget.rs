@@ -1,6 +1,6 @@
 //! The bound on the work of one evaluation.
 
-use super::fault::Cause;
+use super::cause::Cause;
 
 pub(super) const MAX_STEPS: usize = 100_000;
 const BYTES_PER_STEP: usize = 32;

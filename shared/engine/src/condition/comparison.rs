@@ -6,7 +6,7 @@
 use std::cmp::Ordering;
 
 use super::budget::Budget;
-use super::fault::Cause;
+use super::cause::Cause;
 use super::kind::{Kind, Kinds};
 use super::value::{Map, Value};
 

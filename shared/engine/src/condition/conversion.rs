@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use jiff::Timestamp;
 
-use super::fault::{Cause, Notation};
+use super::cause::{Cause, Notation};
 use super::kind::Kind;
 use super::time;
 use super::value::Value;

@@ -2,9 +2,10 @@
 
 use super::Inputs;
 use super::budget::Budget;
+use super::cause::Cause;
 use super::comparison::{distinct, entry};
 use super::expression::{Expression, Form, Input, Loop};
-use super::fault::{Cause, Failure};
+use super::fault::Failure;
 use super::function::Function;
 use super::kind::Kinds;
 use super::operator::negate;

@@ -3,8 +3,8 @@
 use jiff::tz::TimeZone;
 
 use super::budget::Budget;
+use super::cause::Cause;
 use super::conversion::convert;
-use super::fault::Cause;
 use super::kind::{Kind, Kinds};
 use super::pattern::Pattern;
 use super::time::{self, Part};

@@ -3,8 +3,8 @@
 use std::cmp::Ordering;
 
 use super::budget::Budget;
+use super::cause::Cause;
 use super::comparison::{contains, element, equal, order};
-use super::fault::Cause;
 use super::kind::{Kind, Kinds};
 use super::time;
 use super::value::Value;

@@ -3,7 +3,7 @@
 use regex_lite::{Regex, RegexBuilder};
 
 use super::budget::Budget;
-use super::fault::{Cause, Notation};
+use super::cause::{Cause, Notation};
 
 const MAX_PATTERN_BYTES: usize = 1024;
 /// The library does not tell an automaton's size, only whether it fits a limit. These are tried in turn.

@@ -3,7 +3,7 @@
 use jiff::tz::{Offset, TimeZone, TimeZoneDatabase};
 use jiff::{SignedDuration, Timestamp};
 
-use super::fault::{Cause, Notation};
+use super::cause::{Cause, Notation};
 use super::kind::Kinds;
 use super::value::Value;
 

@@ -7,9 +7,9 @@ use jiff::{SignedDuration, Timestamp};
 use serde_json::Value as Json;
 
 use super::budget::Budget;
-use super::fault::Cause;
+use super::cause::Cause;
 use super::kind::{Kind, Kinds};
-use crate::deciding::Properties;
+use crate::question::Properties;
 
 #[derive(Clone, Debug)]
 pub(super) enum Value<'a> {

@@ -5,8 +5,9 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::holding::{Remember, SideName};
+use super::holding::SideName;
 use crate::policy::{Conflict, Policy, SideKind};
+use crate::remember::Remember;
 
 /// The holdings of one side now belong to another, or, with `to: None`, no longer count.
 #[derive(Clone, Debug, PartialEq, Eq)]

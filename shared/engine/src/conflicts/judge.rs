@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::holding::{Holding, Pool, SideName};
 use crate::organisation::Applicant;
 use crate::policy::{Policy, Scope, SideId};
+use crate::remember::Remember;
 use crate::table::{ConflictId, IdSet, PermissionId};
 
 /// Why a side is refused, from the least to the most lasting cause.
@@ -118,7 +119,7 @@ impl Policy {
     }
 
     /// How long a conflict remembers, if the policy has it.
-    pub fn remembers(&self, conflict: &str) -> Option<super::Remember> {
+    pub fn remembers(&self, conflict: &str) -> Option<Remember> {
         self.conflicts.get(conflict).map(|conflict| conflict.remember)
     }
 }

@@ -6,10 +6,11 @@ use std::fmt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::Pool;
 use super::judge::{Objection, objections, pools};
-use super::{Pool, Remember};
 use crate::organisation::{Applicant, MemberId, Organisation};
 use crate::policy::{Scope, Target};
+use crate::remember::Remember;
 use crate::snapshot::Snapshot;
 use crate::table::{IdSet, PermissionId};
 

@@ -1,7 +1,8 @@
 //! Whether a grant opens an HTTP request.
 
-use super::{Case, Decider, Entity, Properties, Question, Resource, Subject};
+use super::{Case, Decider, Resource, Subject};
 use crate::policy::{GRANT_TYPE, ROUTE_TYPE, RouteRefusal};
+use crate::question::{Entity, Properties, Question};
 
 impl Decider<'_> {
     /// One of the grant's permissions must have the deciding route, and no deny may stop it. `target`

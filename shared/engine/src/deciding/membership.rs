@@ -1,7 +1,8 @@
 //! What a one-place atom of a `derive` rule means for one question.
 
-use super::{Case, Entity, Resource, Subject};
+use super::{Case, Resource, Subject};
 use crate::policy::Who;
+use crate::question::Entity;
 use crate::relations::{Category, Membership};
 
 impl Membership for Case<'_> {

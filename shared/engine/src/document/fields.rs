@@ -1,8 +1,8 @@
 //! A mapping with a fixed set of keys.
 
 use super::node::{Name, Node};
-use crate::deciding::Properties;
 use crate::problem::{Problem, Report, listed};
+use crate::question::Properties;
 
 pub struct Fields<'a>(&'a [(Name, Node)]);
 

@@ -177,7 +177,7 @@ impl Node {
         number
     }
 
-    pub fn positive_number(&self, report: &mut Report) -> Option<usize> {
+    pub(crate) fn positive_number(&self, report: &mut Report) -> Option<usize> {
         let number = self.text(report)?.text.parse().ok().filter(|&number| number > 0);
         if number.is_none() {
             self.mismatch("a whole number from 1 up", report);

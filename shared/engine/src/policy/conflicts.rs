@@ -10,9 +10,9 @@ use serde::{Deserialize, Serialize};
 
 use super::selector::Target;
 use super::{Policy, resolve};
-use crate::conflicts::Remember;
 use crate::document::{Fields, Node};
 use crate::problem::{Position, Problem, Report, listed};
+use crate::remember::Remember;
 use crate::table::{ConflictId, IdSet, PermissionId, RoleId, Table};
 
 #[derive(Debug)]

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::route::Route;
-use super::selector::{ROUTE_TYPE, Target, What, read_actions};
+use super::route::{ROUTE_TYPE, Route};
+use super::selector::{Target, What, read_actions};
 use super::{ConceptName, Mentions};
 use crate::audience::Audience;
 use crate::document::{Fields, Name, Node};

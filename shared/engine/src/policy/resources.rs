@@ -7,9 +7,9 @@ use imbl::OrdMap;
 use super::Mentions;
 use super::categories::{Collections, Placement, Placements, Section};
 use super::roster::Roster;
-use crate::deciding::{Entity, Properties};
 use crate::document::{Fields, Name, Node};
 use crate::problem::{Problem, Report};
+use crate::question::{Entity, Properties};
 use crate::table::{CollectionId, TopicId};
 
 #[derive(Debug)]

@@ -3,8 +3,11 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{ROUTE_TYPE, request_path};
-use crate::deciding::Entity;
+use super::request_path;
+use crate::question::Entity;
+
+/// The type of the resources that routes are.
+pub(crate) const ROUTE_TYPE: &str = "route";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Route {

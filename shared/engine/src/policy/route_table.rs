@@ -11,7 +11,7 @@ use itertools::Itertools;
 
 use super::route::{Route, Segment};
 use super::{Policy, ROUTE_TYPE, request_path};
-use crate::deciding::Entity;
+use crate::question::Entity;
 use crate::table::{IdSet, PermissionId};
 
 /// These turn a service into a tunnel or echo its credential, so `*` does not stand for them.

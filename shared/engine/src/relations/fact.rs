@@ -5,8 +5,8 @@ use std::fmt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::deciding::Entity;
 use crate::document::MAX_NAME_BYTES;
+use crate::question::Entity;
 use crate::spelling::composed;
 
 /// Written as a list of three: `["user:alice", "primary_of", "record:r1"]`.

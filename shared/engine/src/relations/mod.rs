@@ -24,7 +24,7 @@ pub use proof::Step;
 use stated::Stated;
 pub(crate) use syntax::{check_rule, spelt_constant, spelt_name};
 
-use crate::deciding::Entity;
+use crate::question::Entity;
 use crate::table::{CollectionId, GroupId, RoleId};
 
 /// What a one-place atom names.

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::Category;
 use super::fact::Claim;
 use super::rule::{Atom, Bindings, Rule};
-use crate::deciding::Entity;
+use crate::question::Entity;
 
 /// One line of a proof.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Category;
 use super::fact::OwnedEntity;
-use crate::deciding::Entity;
+use crate::question::Entity;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Term {

@@ -1,9 +1,9 @@
 //! A question as an author writes it: `alice read record:r1`, or in full with properties and a context.
 
-use crate::deciding::{Action, Described, Entity, Properties, Question};
 use crate::document::{Fields, Name, Node};
 use crate::policy::USER_TYPE;
 use crate::problem::{Position, Problem, Report};
+use crate::question::{Action, Described, Entity, Properties, Question};
 
 pub(super) const KEYS: [&str; 4] = ["subject", "action", "resource", "context"];
 

@@ -9,10 +9,11 @@ use super::question::{
 };
 use super::verdict::bracketed;
 use super::{Mismatch, World};
-use crate::deciding::{Question, Sought};
+use crate::deciding::Sought;
 use crate::document::{Fields, Node};
 use crate::policy::USER_TYPE;
 use crate::problem::{Problem, Report};
+use crate::question::Question;
 
 /// The key that holds the results, and the key of a question that it replaces.
 const FORMS: [(Sought, &str, &str); 3] = [

@@ -6,11 +6,12 @@ use std::rc::Rc;
 use jiff::Timestamp;
 
 use super::verdict;
-use crate::deciding::{Decider, Outsider, Question};
+use crate::deciding::{Decider, Outsider};
 use crate::document::Name;
 use crate::granting::{Outcome, Request};
 use crate::period::Period;
 use crate::policy::GRANT_TYPE;
+use crate::question::Question;
 use crate::simulation::Simulation;
 use crate::snapshot::Snapshot;
 

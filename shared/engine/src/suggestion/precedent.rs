@@ -5,8 +5,9 @@ use std::borrow::Cow;
 use foldhash::HashMap;
 use indexmap::IndexSet;
 
-use crate::deciding::{Case, Decider, Entity, Local, Outlook, Question, Resource, Subject};
+use crate::deciding::{Case, Decider, Local, Outlook, Resource, Subject};
 use crate::policy::{ActiveRoles, Effect, What};
+use crate::question::{Entity, Question};
 use crate::snapshot::Snapshot;
 use crate::table::{CollectionId, GroupId};
 

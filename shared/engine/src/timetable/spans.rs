@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::moment::Moment;
 use super::trigger::Change;
+use crate::ranges::merged;
 
 /// Half-open ranges in order, none empty, and with a gap between any two.
 #[derive(Debug, Default)]
@@ -27,15 +28,6 @@ impl Spans {
 
 impl FromIterator<Range<Moment>> for Spans {
     fn from_iter<R: IntoIterator<Item = Range<Moment>>>(ranges: R) -> Self {
-        let mut spans: Vec<_> = ranges.into_iter().filter(|range| !range.is_empty()).collect();
-        spans.sort_unstable_by_key(|span| span.start);
-        spans.dedup_by(|later, earlier| {
-            let touches = later.start <= earlier.end;
-            if touches {
-                earlier.end = earlier.end.max(later.end);
-            }
-            touches
-        });
-        Self(spans)
+        Self(merged(ranges.into_iter().filter(|range| !range.is_empty()).collect()))
     }
 }

@@ -18,10 +18,10 @@ pub struct Verification {
     pub records: u64,
     pub head: Head,
     /// How many heads that are kept elsewhere the log was compared with.
-    pub heads_compared: usize,
+    pub(crate) heads_compared: usize,
     /// The log is whole if there are none.
-    pub faults: Vec<String>,
-    pub faults_unlisted: u64,
+    pub(crate) faults: Vec<String>,
+    pub(crate) faults_unlisted: u64,
 }
 
 impl Verification {

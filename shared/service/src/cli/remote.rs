@@ -9,6 +9,7 @@ use reqwest::{Method, RequestBuilder};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use crate::http::segment;
 use crate::{CallError, Client, DataFolder, Failure, Trust, TrustOptions};
 
 const DEADLINE: Duration = Duration::from_secs(300);
@@ -108,9 +109,4 @@ impl Remote {
         }
         Ok(())
     }
-}
-
-/// Text made safe to stand as one segment of a path or one value of a query.
-pub fn segment(text: &str) -> String {
-    url::form_urlencoded::byte_serialize(text.as_bytes()).collect::<String>().replace('+', "%20")
 }

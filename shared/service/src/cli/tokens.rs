@@ -4,7 +4,8 @@ use coalition_engine::Period;
 use reqwest::Method;
 
 use super::output::{Format, print, print_json};
-use super::remote::{RemoteOptions, segment};
+use super::remote::RemoteOptions;
+use crate::http::segment;
 use crate::tokens::{Created, NamedToken, NewToken, Scope};
 
 const TOKENS: &str = "/api/v1/tokens";

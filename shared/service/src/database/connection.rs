@@ -1,8 +1,5 @@
 //! A connection on which no statement waits for ever.
 
-use std::io::ErrorKind;
-use std::time::Duration;
-
 use futures_util::future::BoxFuture;
 use futures_util::stream::{self, BoxStream};
 use futures_util::{StreamExt, TryFutureExt, TryStreamExt};
@@ -11,6 +8,7 @@ use sqlx::pool::PoolConnection;
 use sqlx::{Any, AnyConnection, AnyPool, AssertSqlSafe, Either, Execute, Executor, SqlStr};
 
 use super::Dialect;
+use super::patience::within;
 use crate::Result;
 
 #[derive(Debug)]
@@ -50,14 +48,6 @@ impl Connection {
             Held::InTransaction(transaction) => transaction,
         }
     }
-}
-
-pub(super) async fn within<T>(
-    patience: Option<Duration>,
-    step: impl Future<Output = sqlx::Result<T>>,
-) -> sqlx::Result<T> {
-    let Some(patience) = patience else { return step.await };
-    tokio::time::timeout(patience, step).await.map_err(|_| sqlx::Error::Io(ErrorKind::TimedOut.into()))?
 }
 
 impl<'c> Executor<'c> for &'c mut Connection {

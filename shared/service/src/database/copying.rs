@@ -8,9 +8,8 @@ use futures_util::{TryStreamExt, stream::TryChunksError};
 use sqlx::any::AnyRow;
 use sqlx::{AnyConnection, AssertSqlSafe, Connection, Row};
 
-use super::dialect::{Dialect, Lock};
+use super::dialect::{Dialect, Lock, sqlite_url};
 use super::rows::values;
-use crate::data_folder::sqlite_url;
 
 /// Few enough to hold, even of a table with whole ontologies in it.
 const ROWS_PER_STATEMENT: usize = 50;

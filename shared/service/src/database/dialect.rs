@@ -1,5 +1,6 @@
 //! All that differs between SQLite and PostgreSQL.
 
+use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Context, bail, ensure};
@@ -8,7 +9,7 @@ use sqlx::any::AnyPoolOptions;
 use sqlx::migrate::{MigrateError, MigrationType, Migrator};
 use sqlx::{AnyConnection, AnyPool, AssertSqlSafe, Connection, Executor, SqlSafeStr};
 
-use super::connection::within;
+use super::patience::within;
 
 const CONNECTING: Duration = Duration::from_secs(10);
 const PINGING: Duration = Duration::from_secs(2);
@@ -130,6 +131,13 @@ impl Dialect {
             other => other.context("cannot bring the database up to date"),
         }
     }
+}
+
+pub(crate) fn sqlite_url(file: &Path) -> anyhow::Result<String> {
+    let path = std::path::absolute(file)?;
+    let url =
+        url::Url::from_file_path(&path).ok().with_context(|| format!("cannot use {}", path.display()))?;
+    Ok(format!("sqlite://{}", url.path()))
 }
 
 /// By name alone, since the value may be a secret.

@@ -63,7 +63,7 @@ impl Database {
     }
 
     /// Returns once no replica answers without what has been committed so far.
-    pub async fn await_replicas(&self) {
+    pub(crate) async fn await_replicas(&self) {
         if self.is_shared() {
             sleep(TERM).await;
         }

@@ -9,6 +9,7 @@ mod dialect;
 mod editing;
 mod lease;
 mod mirrors;
+mod patience;
 mod rows;
 mod transaction;
 
@@ -22,8 +23,8 @@ use batches::Queues;
 use coalition_migrations::Migration;
 pub use connection::Connection;
 pub(crate) use copying::{copy_to_file, copy_to_postgres};
-pub(crate) use dialect::Dialect;
 use dialect::Lock;
+pub(crate) use dialect::{Dialect, sqlite_url};
 pub use editing::Editing;
 use lease::Lease;
 use mirrors::Mirrors;

@@ -51,7 +51,7 @@ impl ResponseError for Failure {
     }
 }
 
-pub(super) fn bad_query(error: QueryPayloadError) -> Failure {
+pub(crate) fn bad_query(error: QueryPayloadError) -> Failure {
     match error {
         QueryPayloadError::Deserialize(fault) => Kind::BadRequest.because(format!("invalid query: {fault}")),
         other => Kind::BadRequest.because(other),

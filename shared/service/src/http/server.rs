@@ -7,27 +7,11 @@ use actix_web::middleware::from_fn;
 use actix_web::web::{Data, ServiceConfig};
 use actix_web::{App, HttpServer};
 
+use super::Purpose;
 use super::observe::observe;
 use crate::{Listener, Service};
 
 const SHUTDOWN_GRACE_SECONDS: u64 = 30;
-
-/// What a listener is for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Purpose {
-    Api,
-    /// Every path belongs to the member's service, even one that the API also has.
-    Gateway,
-}
-
-impl Purpose {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Api => "api",
-            Self::Gateway => "gateway",
-        }
-    }
-}
 
 /// `routes` is called once on each worker thread.
 pub(crate) fn server(

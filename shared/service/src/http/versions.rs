@@ -12,7 +12,6 @@ use serde::Deserialize;
 use super::Admin;
 use super::problem::bad_query;
 use crate::audit::Actor;
-use crate::pages::Form;
 use crate::{Failure, Kind, Result};
 
 pub fn etag(version: i64) -> (HeaderName, String) {
@@ -25,7 +24,7 @@ pub struct Edit {
     pub dry_run: bool,
     /// Go ahead even if others lose by it.
     pub force: bool,
-    if_match: Option<String>,
+    pub(crate) if_match: Option<String>,
 }
 
 /// A misspelt `dry_run` must not go through as a real change.
@@ -39,12 +38,6 @@ pub(super) struct Terms {
 }
 
 impl Edit {
-    /// From a form that was made for `version`. It is a dry run unless the admin has chosen to save.
-    pub fn of_form(actor: Actor, form: &Form) -> Self {
-        let if_match = Some(form.get("version").to_owned());
-        Self { actor, dry_run: form.get("step") != "save", force: form.has("force"), if_match }
-    }
-
     /// Fails if the admin was looking at another version.
     pub fn check(&self, current: i64) -> Result<()> {
         let version = current.to_string();

@@ -56,7 +56,7 @@ struct Generation {
 
 /// A key as an admin sees it.
 #[derive(Serialize, Deserialize, JsonSchema)]
-pub struct KeyView {
+pub(crate) struct KeyView {
     pub fingerprint: String,
     pub stage: Stage,
     #[schemars(with = "Time")]
@@ -107,7 +107,7 @@ impl Keyring {
         self.generations.iter().filter_map(|it| it.endorsement.clone()).collect()
     }
 
-    pub fn views(&self) -> Vec<KeyView> {
+    pub(crate) fn views(&self) -> Vec<KeyView> {
         let view = |it: &Generation| KeyView {
             fingerprint: it.key.fingerprint().to_owned(),
             stage: it.stage,

@@ -1,15 +1,17 @@
 //! The three steps by which a key is replaced.
 
+use std::sync::Arc;
+
 use coalition_engine::Period;
 use coalition_protocol::{Algorithm, Endorsement};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::json;
 
-use super::{Generation, Keyring, MAX_LISTED, Stage, public_key, secret_name};
+use super::{Generation, Keyring, Keys, MAX_LISTED, Stage, public_key, secret_name};
 use crate::audit::{self, Actor};
 use crate::database::Transaction;
-use crate::{Kind, Result, Service, clock};
+use crate::{Kind, Result, clock};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -27,16 +29,17 @@ pub struct Terms {
     pub force: bool,
 }
 
-impl Service {
-    /// Takes a step and commits. One that has been taken already changes nothing, so it can be repeated.
-    pub async fn rotate(
-        &self,
+impl Keys {
+    /// `deadline` is how long this server waits for another.
+    pub(crate) async fn rotate(
+        self: &Arc<Self>,
         mut transaction: Transaction,
         actor: &Actor,
         step: Step,
         terms: Terms,
+        deadline: Period,
     ) -> Result<()> {
-        let (keyring, now) = (self.keys.current(), clock::now());
+        let (keyring, now) = (self.current(), clock::now());
         let mut generations = keyring.generations.clone();
         let is_pending = keyring.at(Stage::Published).next().is_some();
         match step {
@@ -46,7 +49,7 @@ impl Service {
             Step::Switch if !is_pending && keyring.at(Stage::Superseded).next().is_none() => {
                 return Err(Kind::Clash.because("there is no new key to switch to: publish one first"));
             }
-            Step::Retire if !terms.force => self.check_nothing_is_under_way(&keyring)?,
+            Step::Retire if !terms.force => check_nothing_is_under_way(&keyring, deadline)?,
             _ => {}
         }
         for generation in &mut generations {
@@ -66,20 +69,7 @@ impl Service {
             let detail = json!({"forced": terms.force});
             audit::record(&mut transaction, actor, action, generation.key.fingerprint(), detail).await?;
         }
-        self.keys.commit(transaction, generations).await?;
-        // No replica may meet a token under a key that it has yet to hear of.
-        self.database.await_replicas().await;
-        Ok(())
-    }
-
-    /// Leaves one key, which is new.
-    pub async fn replace_all_keys(&self) -> Result<()> {
-        let is_pending = self.keys.current().at(Stage::Published).next().is_some();
-        let steps = [Step::Switch, Step::Retire, Step::Publish, Step::Switch, Step::Retire];
-        for step in steps.into_iter().skip(usize::from(!is_pending)) {
-            self.rotate(self.database.write().await?, &Actor::server(), step, Terms { force: true }).await?;
-        }
-        Ok(())
+        self.commit(transaction, generations).await
     }
 
     async fn successor(&self, transaction: &mut Transaction, keyring: &Keyring) -> Result<Generation> {
@@ -97,15 +87,15 @@ impl Service {
         let endorsement = Some(Endorsement::new(&keyring.signing, &key)?);
         Ok(Generation { number, stage: Stage::Published, since: clock::now(), key, rsa, endorsement })
     }
+}
 
-    /// A request that is relayed takes two deadlines at most.
-    fn check_nothing_is_under_way(&self, keyring: &Keyring) -> Result<()> {
-        let longest = Period::from_seconds(2 * self.deadline.seconds() + 1);
-        match keyring.at(Stage::Superseded).map(|(_, since)| longest.after(since)).max() {
-            Some(end) if clock::now() < end => Err(Kind::Clash.because(format!(
-                "messages under the old key may be on their way until {end}; retire it then, or give `--force`"
-            ))),
-            _ => Ok(()),
-        }
+/// A request that is relayed takes two deadlines at most.
+fn check_nothing_is_under_way(keyring: &Keyring, deadline: Period) -> Result<()> {
+    let longest = Period::from_seconds(2 * deadline.seconds() + 1);
+    match keyring.at(Stage::Superseded).map(|(_, since)| longest.after(since)).max() {
+        Some(end) if clock::now() < end => Err(Kind::Clash.because(format!(
+            "messages under the old key may be on their way until {end}; retire it then, or give `--force`"
+        ))),
+        _ => Ok(()),
     }
 }

@@ -54,7 +54,7 @@ pub fn role_names<'a>(roles: impl IntoIterator<Item = (&'a str, bool)>) -> Marku
     }
 }
 
-pub fn denials(denied: &[Denial]) -> Markup {
+fn denials(denied: &[Denial]) -> Markup {
     html! {
         ul.plain {
             @for Denial { concept, reason, detail } in denied {
@@ -99,7 +99,7 @@ fn example(path: &str) -> String {
     let segment = |segment: &str| match segment.strip_prefix('{').and_then(|it| it.strip_suffix('}')) {
         Some(name) if name.ends_with("...") => String::new(),
         Some(name) => name.to_uppercase(),
-        None => crate::cli::segment(segment),
+        None => crate::http::segment(segment),
     };
     path.split('/').map(segment).collect::<Vec<_>>().join("/")
 }

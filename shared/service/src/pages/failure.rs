@@ -8,7 +8,7 @@ use actix_web::http::header::LOCATION;
 use actix_web::{HttpResponse, ResponseError};
 use maud::html;
 
-use super::layout::{document, mark_as_page};
+use super::document::{document, mark_as_page};
 use super::text::{address, sentence};
 use crate::Failure;
 

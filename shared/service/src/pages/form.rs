@@ -11,10 +11,11 @@ use maud::{Markup, html};
 
 use super::problems::problems;
 use super::text::{address, sentence};
-use super::visit::CSRF;
-use crate::http::Body;
+use crate::audit::Actor;
+use crate::http::{Body, Edit};
 use crate::{Failure, Kind, Result};
 
+pub(super) const CSRF: &str = "csrf";
 const MAX_PARTS: usize = 100;
 
 #[derive(Default)]
@@ -116,6 +117,12 @@ impl Form {
         self.fields.retain(|(it, _)| it != name);
         self.fields.push((name.to_owned(), value.to_string()));
         self
+    }
+
+    /// For a form that was made for `version`. It is a dry run unless the admin has chosen to save.
+    pub fn edit_by(&self, actor: Actor) -> Edit {
+        let if_match = Some(self.get("version").to_owned());
+        Edit { actor, dry_run: self.get("step") != "save", force: self.has("force"), if_match }
     }
 
     /// A chosen file takes the place of the text.

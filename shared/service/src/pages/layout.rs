@@ -1,40 +1,23 @@
 //! What surrounds every page, and the links and forms that depend on the visit.
 
+use actix_web::ResponseError;
 use actix_web::http::StatusCode;
-use actix_web::http::header::{self, HeaderValue};
-use actix_web::{HttpResponse, ResponseError};
 use coalition_protocol::Page;
-use maud::{DOCTYPE, Markup, html};
+use maud::{Markup, html};
 
-use super::assets::{ICON, STYLE};
+use super::assets::ICON;
+use super::document::{document, mark_as_page};
 use super::failure::Rendered;
-use super::form::Form;
+use super::form::{CSRF, Form};
 use super::sessions::Visitor;
 use super::text::prose;
-use super::visit::{CSRF, Visit};
+use super::visit::Visit;
 use super::widgets::{Tone, notice};
 use crate::http::Paging;
+use crate::section::{Section, SeenBy};
 use crate::tokens::Scope;
 
-const POLICY: &str = "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 const ROWS_PER_PAGE: usize = 50;
-
-/// An entry of the navigation. It is also the current one on the pages below its path.
-pub struct Section {
-    pub label: &'static str,
-    pub path: &'static str,
-    pub seen_by: SeenBy,
-}
-
-#[derive(Clone, Copy)]
-pub enum SeenBy {
-    Anyone,
-    Strangers,
-    Partners,
-    /// Staff, and whoever may ask for them.
-    Askers,
-    Admins,
-}
 
 impl SeenBy {
     fn includes(self, visitor: &Visitor) -> bool {
@@ -46,33 +29,6 @@ impl SeenBy {
             Self::Admins => visitor.has(Scope::Admin),
         }
     }
-}
-
-pub(super) fn document(title: &str, body: &Markup) -> Markup {
-    html! {
-        (DOCTYPE)
-        html lang="en" {
-            head {
-                meta charset="utf-8";
-                meta name="viewport" content="width=device-width, initial-scale=1";
-                title { (title) }
-                link rel="stylesheet" href=(STYLE.address());
-                link rel="icon" href=(ICON.address());
-            }
-            body { (body) }
-        }
-    }
-}
-
-pub(super) fn mark_as_page(mut response: HttpResponse) -> HttpResponse {
-    for (name, value) in [
-        (header::CONTENT_TYPE, "text/html; charset=utf-8"),
-        (header::CONTENT_SECURITY_POLICY, POLICY),
-        (header::REFERRER_POLICY, "no-referrer"),
-    ] {
-        response.headers_mut().insert(name, HeaderValue::from_static(value));
-    }
-    response
 }
 
 impl Visit {

@@ -11,7 +11,7 @@ use coalition_protocol::digest;
 use futures_util::future::LocalBoxFuture;
 
 use super::failure::{PageFailure, Rendered};
-use super::form::Form;
+use super::form::{CSRF, Form};
 use super::sessions::{self, Holder, Visitor};
 use crate::audit::Actor;
 use crate::http::{Body, peer};
@@ -19,7 +19,6 @@ use crate::secrets::random_token;
 use crate::tokens::{Caller, Scope};
 use crate::{Kind, Result, Service, clock};
 
-pub(super) const CSRF: &str = "csrf";
 const SESSION: &str = "session";
 const NOTICE: &str = "notice";
 const SECRET_DIGITS: usize = 64;

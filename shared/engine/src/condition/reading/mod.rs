@@ -13,14 +13,15 @@ use cel::common::ast::{ComprehensionExpr, EntryExpr, Expr, LiteralValue, MapExpr
 
 use super::Inputs;
 use super::budget::Budget;
+use super::cause::Cause;
 use super::evaluation::Evaluation;
 use super::expression::{Expression, Form, Loop};
-use super::fault::{Cause, Failure, Fault};
+use super::fault::{Failure, Fault};
 use super::kind::Kinds;
 use super::value::Value;
-use crate::deciding::{Entity, Question};
 use crate::document::Name;
 use crate::problem::{Position, Report};
+use crate::question::{Entity, Question};
 
 const NO_MESSAGES: &str = "a condition cannot build a protocol buffer message";
 

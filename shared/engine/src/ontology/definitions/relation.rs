@@ -1,6 +1,6 @@
 //! A relation between things, which OWL calls a property.
 
-use super::{Class, Reader, Sort, Visit, Wording};
+use super::{Class, Direction, Reader, Sort, Visit, Wording};
 use crate::document::{Fields, Node, Tree};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -19,13 +19,6 @@ pub(crate) struct Relation {
     pub(crate) transitive: bool,
     /// Following any one of these paths implies the relation.
     pub(crate) chains: Vec<Vec<Direction>>,
-}
-
-/// A relation, followed forwards or backwards.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Direction {
-    pub(crate) relation: String,
-    pub(crate) backwards: bool,
 }
 
 impl Relation {
@@ -82,26 +75,5 @@ impl Relation {
         let directions =
             self.implies.iter_mut().chain(&mut self.inverse_of).chain(self.chains.iter_mut().flatten());
         directions.for_each(|direction| visit(Sort::Relation, &mut direction.relation));
-    }
-}
-
-impl Direction {
-    pub(super) fn read(node: &Node, reader: &mut Reader<'_>) -> Option<Self> {
-        let backwards = node.is_map();
-        let name = if backwards {
-            Fields::of(node, "an inverse", &["inverse_of"], reader.report).required(
-                "inverse_of",
-                node,
-                reader.report,
-            )?
-        } else {
-            node
-        };
-        Some(Self { relation: reader.reference(Sort::Relation, name)?, backwards })
-    }
-
-    pub(super) fn tree(&self) -> Tree<'_> {
-        let name = Tree::Text(&self.relation);
-        if self.backwards { Tree::Map(vec![("inverse_of", name)]) } else { name }
     }
 }

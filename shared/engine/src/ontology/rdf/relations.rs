@@ -1,8 +1,8 @@
 //! What statements say about properties.
 
-use super::classes::{Place, Slack};
-use super::graph::{NodeId, Statement};
 use super::interpretation::Interpreter;
+use super::node::{NodeId, Statement};
+use super::place::{Place, Slack};
 use super::vocabulary::*;
 use crate::ontology::definitions::{Class, Direction, Relation};
 

@@ -1,7 +1,7 @@
 //! One use of a rule, part of the way through its body.
 
-use super::table::TableId;
-use crate::deciding::Entity;
+use super::goal::TableId;
+use crate::question::Entity;
 use crate::relations::Membership;
 use crate::relations::rule::{Atom, Rule};
 use crate::relations::stated::{Pair, Pattern};

@@ -10,14 +10,16 @@
 //! join, however large the wide side is.
 
 mod attempt;
+mod goal;
 mod planning;
 mod table;
 
 use attempt::Attempt;
 use foldhash::fast::RandomState;
+use goal::{Goal, TableId};
 use indexmap::IndexMap;
 use planning::Plan;
-use table::{Goal, Reader, Table, TableId};
+use table::{Reader, Table};
 
 use super::fact::Claim;
 use super::program::Program;

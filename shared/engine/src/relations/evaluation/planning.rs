@@ -2,7 +2,7 @@
 
 use super::Evaluation;
 use super::attempt::Attempt;
-use super::table::Goal;
+use super::goal::Goal;
 use crate::relations::rule::{Atom, Reach};
 
 pub(super) struct Plan<'a> {

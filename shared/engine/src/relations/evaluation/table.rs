@@ -1,26 +1,11 @@
-//! A goal, and the answers found for it so far.
+//! The answers found for a goal so far, and the attempts that wait for more.
 
 use foldhash::fast::RandomState;
 use indexmap::IndexSet;
 
 use super::attempt::Attempt;
-use crate::relations::Category;
-use crate::relations::rule::Reach;
-use crate::relations::stated::{Pair, Pattern};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Goal<'a> {
-    Related {
-        relation: &'a str,
-        reach: Reach,
-        pattern: Pattern<'a>,
-    },
-    /// An answer has the member at both ends.
-    Members(Category),
-}
-
-/// A table's place among those of its round.
-pub(super) type TableId = usize;
+use super::goal::{Goal, TableId};
+use crate::relations::stated::Pair;
 
 pub(super) struct Table<'a> {
     pub(super) answers: IndexSet<Pair<'a>, RandomState>,

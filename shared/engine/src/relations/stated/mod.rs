@@ -14,7 +14,7 @@ use links::{End, Links, Others};
 use symbol::Symbol;
 
 use super::fact::Claim;
-use crate::deciding::Entity;
+use crate::question::Entity;
 
 /// The two ends of a fact.
 pub(super) type Pair<'a> = [Entity<'a>; 2];

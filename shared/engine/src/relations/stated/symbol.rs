@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use indexmap::Equivalent;
 
-use crate::deciding::Entity;
+use crate::question::Entity;
 
 /// `type:id`. In byte order, the entities of one type stand together, by id.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -6,9 +6,9 @@ mod proofs;
 mod reading;
 
 use super::{Category, Fact, Membership, Relations};
-use crate::deciding::Entity;
 use crate::document::{self, Fields};
 use crate::problem::{Checked, Problems, Report};
+use crate::question::Entity;
 use crate::table::{CollectionId, GroupId, Id, RoleId};
 
 /// The members of the group `nurse`, among some other candidates. Every other category is empty.

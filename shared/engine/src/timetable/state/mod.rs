@@ -27,8 +27,8 @@ use serde::{Deserialize, Serialize};
 use super::Timetable;
 use super::moment::{DAY, Moment, timestamp};
 use super::spans::Spans;
-use crate::Time;
 use crate::table::{IdSet, RoleId};
+use crate::time::Time;
 
 /// A search for a change gives up this far ahead, and answers as if there were one.
 const MAX_LOOKAHEAD: Moment = 3_653 * DAY;

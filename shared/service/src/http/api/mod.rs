@@ -14,7 +14,6 @@ use indexmap::IndexMap;
 pub use operation::Operation;
 use signature::{Input, Output};
 
-use crate::pages::Rendered;
 use crate::{Kind, Service};
 
 const DOCUMENT: &str = "/openapi.json";
@@ -57,20 +56,6 @@ impl Api {
         any_method => None
     }
 
-    /// A page for people. It is no part of the description.
-    pub fn show<In: FromRequest + 'static>(&mut self, path: &str, page: impl Handler<In, Output = Rendered>) {
-        self.add(path, web::get().to(page));
-    }
-
-    /// Where a page's form is sent.
-    pub fn submit<In: FromRequest + 'static>(
-        &mut self,
-        path: &str,
-        page: impl Handler<In, Output = Rendered>,
-    ) {
-        self.add(path, web::post().to(page));
-    }
-
     /// Lets handlers take it as an argument.
     pub fn share<T: ?Sized + 'static>(&mut self, data: Data<T>) {
         self.shared.push(Box::new(move |config| {
@@ -78,11 +63,11 @@ impl Api {
         }));
     }
 
-    fn add(&mut self, path: &str, route: Route) {
+    pub(crate) fn add(&mut self, path: &str, route: Route) {
         self.routes.entry(path.to_owned()).or_default().push(route);
     }
 
-    pub(super) fn serve(mut self, service: &Service, config: &mut ServiceConfig) {
+    pub(crate) fn serve(mut self, service: &Service, config: &mut ServiceConfig) {
         let (mut operations, title, url) =
             (std::mem::take(&mut self.operations), service.program.name, service.url.clone());
         let mut own = Operation::new(Method::GET, DOCUMENT, "Describe the API");

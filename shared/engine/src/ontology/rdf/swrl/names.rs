@@ -5,13 +5,14 @@ use std::borrow::Cow;
 use foldhash::HashMap;
 
 use super::Cause;
-use crate::deciding::Entity;
 use crate::document::MAX_NAME_BYTES;
 use crate::ontology::definitions::iri::last_segment;
-use crate::ontology::rdf::graph::{Graph, NodeId};
+use crate::ontology::rdf::graph::Graph;
+use crate::ontology::rdf::node::NodeId;
 use crate::ontology::rdf::vocabulary::{
     ANNOTATION_PROPERTY, DATATYPE_PROPERTY, INVERSE_OF, OBJECT_PROPERTY, TYPE, is_built_in, shortened,
 };
+use crate::question::Entity;
 use crate::relations::spelt_name;
 
 const SWRL: &str = "http://www.w3.org/2003/11/swrl#";

@@ -2,7 +2,7 @@
 
 use super::names::Direction;
 use super::{Cause, Declaration, Importer, SwrlImport};
-use crate::ontology::rdf::graph::{NodeId, Statement};
+use crate::ontology::rdf::node::{NodeId, Statement};
 use crate::ontology::rdf::vocabulary::{
     EQUIVALENT_PROPERTY, INVERSE_OF, OWL, PROPERTY_CHAIN, SUBPROPERTY_OF, SYMMETRIC_PROPERTY,
     TRANSITIVE_PROPERTY, TYPE,

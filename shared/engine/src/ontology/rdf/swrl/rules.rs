@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::{Cause, Importer, SwrlImport};
 use crate::ontology::definitions::iri::last_segment;
-use crate::ontology::rdf::graph::NodeId;
+use crate::ontology::rdf::node::NodeId;
 use crate::ontology::rdf::vocabulary::{LABEL, TYPE};
 use crate::problem::{Problem, Report};
 use crate::relations::{spelt_constant, spelt_name};

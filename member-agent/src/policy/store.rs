@@ -12,12 +12,12 @@ fn edit((entry, definition): Row) -> Result<Edit> {
     Ok(Edit { entry: serde_json::from_str(&entry)?, definition })
 }
 
-pub(crate) async fn all(connection: &mut Connection) -> Result<Vec<Edit>> {
+pub(super) async fn all_edits(connection: &mut Connection) -> Result<Vec<Edit>> {
     let select = sqlx::query_as("SELECT entry, definition FROM policy_edits ORDER BY entry");
     select.fetch_all(connection).await?.into_iter().map(edit).collect()
 }
 
-pub(super) async fn page(connection: &mut Connection, paging: &Paging) -> Result<Page<Edit>> {
+pub(crate) async fn page_of_edits(connection: &mut Connection, paging: &Paging) -> Result<Page<Edit>> {
     let select =
         sqlx::query_as("SELECT entry, definition FROM policy_edits WHERE entry > $1 ORDER BY entry LIMIT $2");
     let select = select.bind(paging.cursor::<String>()?.unwrap_or_default()).bind(paging.rows_to_fetch());
@@ -28,7 +28,7 @@ pub(super) async fn page(connection: &mut Connection, paging: &Paging) -> Result
 
 /// `existed` is whether the policy had the entry. What never was in the text leaves no trace when it is
 /// removed. A user does, since a group may have come to list them.
-pub(super) async fn put(connection: &mut Connection, edit: &Edit, existed: bool) -> Result<()> {
+pub(crate) async fn put_edit(connection: &mut Connection, edit: &Edit, existed: bool) -> Result<()> {
     let (entry, is_in_text) =
         (serde_json::to_string(&edit.entry)?, existed || matches!(edit.entry, Entry::User(_)));
     let upsert = sqlx::query(
@@ -50,7 +50,7 @@ pub(super) async fn put(connection: &mut Connection, edit: &Edit, existed: bool)
     Ok(())
 }
 
-pub(crate) async fn forget(connection: &mut Connection, entry: &Entry) -> Result<()> {
+pub(super) async fn forget_edit(connection: &mut Connection, entry: &Entry) -> Result<()> {
     let delete = sqlx::query("DELETE FROM policy_edits WHERE entry = $1");
     delete.bind(serde_json::to_string(entry)?).execute(connection).await?;
     Ok(())

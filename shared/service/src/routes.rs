@@ -7,8 +7,7 @@ use actix_web::{HttpRequest, HttpResponse};
 use coalition_protocol::Page;
 use serde_json::json;
 
-use super::problem::bad_query;
-use super::{Admin, Api, Body, Paging, bearer};
+use crate::http::{Admin, Api, Body, Paging, bad_query, bearer};
 use crate::keys::{KEYS, KeyView};
 use crate::pages::{self, PageFailure};
 use crate::tokens::{Created, NamedToken, NewToken};

@@ -59,7 +59,7 @@ impl fmt::Display for Entity<'_> {
 
 impl Question<'_> {
     /// With its names spelt as a policy spells them, whichever way their accents were written.
-    pub(super) fn composed<T>(&self, then: impl FnOnce(&Question<'_>) -> T) -> T {
+    pub(crate) fn composed<T>(&self, then: impl FnOnce(&Question<'_>) -> T) -> T {
         let (subject, resource) = (self.subject.entity, self.resource.entity);
         let names = [subject.kind, subject.id, self.action.name, resource.kind, resource.id];
         if names.iter().all(|name| name.is_ascii()) {

@@ -72,7 +72,7 @@ impl Topics {
     }
 
     /// Those that the credentials count as.
-    pub(super) fn of_credentials(&self, names: &[String]) -> IdSet<TopicId> {
+    pub(crate) fn of_credentials(&self, names: &[String]) -> IdSet<TopicId> {
         let mut all = IdSet::default();
         names
             .iter()
@@ -81,12 +81,12 @@ impl Topics {
         all
     }
 
-    pub(super) fn unknown(&self) -> &IdSet<TopicId> {
+    pub(crate) fn unknown(&self) -> &IdSet<TopicId> {
         &self.unknown
     }
 
     /// Those under which a rule with this effect reaches a resource that has the given ones.
-    pub(super) fn reaching(&self, own: &[TopicId], effect: Effect) -> IdSet<TopicId> {
+    pub(crate) fn reaching(&self, own: &[TopicId], effect: Effect) -> IdSet<TopicId> {
         if effect == Effect::Deny && own.iter().any(|&id| self.unknown.contains(id)) {
             return (0..self.wholes.len()).map(TopicId::at).collect();
         }
@@ -94,11 +94,11 @@ impl Topics {
         IdSet::union_of(own.iter().map(|id| &self.wholes[id.index()]).chain(in_doubt))
     }
 
-    pub(super) fn is_part_or_kind(&self, lower: TopicId, upper: TopicId) -> bool {
+    pub(crate) fn is_part_or_kind(&self, lower: TopicId, upper: TopicId) -> bool {
         self.wholes[lower.index()].contains(upper)
     }
 
-    pub(super) fn is_kind(&self, lower: TopicId, upper: TopicId) -> bool {
+    pub(crate) fn is_kind(&self, lower: TopicId, upper: TopicId) -> bool {
         self.kinds[lower.index()].contains(upper)
     }
 }

@@ -1,18 +1,20 @@
 //! A policy tied to an ontology: the immutable state that every request is answered from.
 
-use std::collections::{BTreeMap, HashMap};
+mod offers;
+
+use std::collections::HashMap;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
+pub use offers::{Offer, Widening};
 
-use crate::audience::Audience;
-use crate::deciding::Topics;
 use crate::document::{self, Node};
-use crate::ontology::{Evolution, Ontology};
+use crate::ontology::Ontology;
+use crate::organisation::Organisation;
 use crate::policy::{ConceptName, Edit, Policy};
 use crate::problem::{Checked, Problem, Problems, Report};
 use crate::table::{ConceptId, Id, IdSet, PermissionId, RoleId};
 use crate::timetable::{Calendar, Emergency};
+use crate::topics::Topics;
 
 /// A copy shares everything with its original.
 #[derive(Clone, Debug)]
@@ -44,23 +46,6 @@ pub(crate) struct RoleConcepts {
 struct Mapped {
     permissions: IdSet<PermissionId>,
     roles: Vec<RoleId>,
-}
-
-/// All that the coalition learns of a mapping.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Offer {
-    pub concept: String,
-    pub open_to: Audience,
-}
-
-/// One way in which an ontology edit lets outsiders ask for more than before.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(tag = "kind", rename_all = "snake_case")]
-pub enum Widening {
-    /// Asking for `concept` now reaches what is mapped to `mapped`.
-    StandsFor { concept: String, mapped: String },
-    /// `credential` now meets a permission's `requires: [required]`.
-    Meets { credential: String, required: String },
 }
 
 impl Snapshot {
@@ -171,50 +156,6 @@ impl Snapshot {
         &self.ontology
     }
 
-    /// What to publish: each mapped concept that is open to someone, by name.
-    pub fn offers(&self) -> Vec<Offer> {
-        let any_of = |permissions: &IdSet<PermissionId>| {
-            let mut audience = Audience::default();
-            permissions.iter().for_each(|id| audience.widen(&self.policy.permissions[id].open_to));
-            audience
-        };
-        let mut offers = BTreeMap::new();
-        for (&concept, mapped) in self.mapped.iter() {
-            let mut open_to = any_of(&mapped.permissions);
-            for role in mapped.roles.iter().map(|&id| &self.policy.roles[id]) {
-                open_to.widen(&role.open_to.intersection(&any_of(&role.authorised)));
-            }
-            offers.insert(self.ontology.name_of(concept).to_owned(), open_to);
-        }
-        let open = offers.into_iter().filter(|(_, open_to)| !open_to.is_nobody());
-        open.map(|(concept, open_to)| Offer { concept, open_to }).collect()
-    }
-
-    /// Where this snapshot's ontology reaches further into the policy than `earlier` did.
-    pub fn widenings_since(&self, earlier: &Ontology) -> Vec<Widening> {
-        let now = &*self.ontology;
-        let name = |id| now.name_of(id).to_owned();
-        let evolution = Evolution::between(earlier, now);
-        let affected = evolution.affected();
-        let mut widenings = Vec::new();
-        for &mapped in self.mapped.keys().filter(|&&id| affected.contains(id)) {
-            let uppers = now.below.at_or_above_any([mapped]);
-            let new = uppers.iter().filter(|&upper| !evolution.was_below(&earlier.below, mapped, upper));
-            widenings
-                .extend(new.map(|upper| Widening::StandsFor { concept: name(upper), mapped: name(mapped) }));
-        }
-        let required: IdSet<_> = self.permissions.iter().flat_map(|it| it.requires.iter().copied()).collect();
-        for required in required.iter() {
-            let new = now.kinds.at_or_below(required);
-            let new = new.filter(|&lower| !evolution.was_below(&earlier.kinds, lower, required));
-            widenings.extend(
-                new.map(|lower| Widening::Meets { credential: name(lower), required: name(required) }),
-            );
-        }
-        widenings.sort_unstable();
-        widenings
-    }
-
     pub(crate) fn concepts_of_permission(&self, id: PermissionId) -> &PermissionConcepts {
         &self.permissions[id.index()]
     }
@@ -225,11 +166,7 @@ impl Snapshot {
 
     /// Every permission mapped to the concept or below it, and those of every role so mapped that
     /// is open to the applicant's organisation.
-    pub(crate) fn stands_for(
-        &self,
-        concept: ConceptId,
-        organisation: &crate::Organisation,
-    ) -> IdSet<PermissionId> {
+    pub(crate) fn stands_for(&self, concept: ConceptId, organisation: &Organisation) -> IdSet<PermissionId> {
         let mut permissions = IdSet::default();
         for mapped in self.mapped_at_or_below(concept) {
             permissions.add_all(&mapped.permissions);

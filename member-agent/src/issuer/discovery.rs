@@ -9,17 +9,17 @@ use url::Url;
 
 use super::settings::SignInSettings;
 
-pub(super) const MAX_DOCUMENT_BYTES: usize = 1 << 20;
+pub(crate) const MAX_DOCUMENT_BYTES: usize = 1 << 20;
 
 #[derive(Deserialize)]
-pub(super) struct Discovered {
+pub(crate) struct Discovered {
     issuer: String,
     pub(super) jwks_uri: Url,
-    pub(super) authorization_endpoint: Option<Url>,
-    pub(super) token_endpoint: Option<Url>,
+    pub(crate) authorization_endpoint: Option<Url>,
+    pub(crate) token_endpoint: Option<Url>,
 }
 
-pub(super) async fn fetch(service: &Service, settings: &SignInSettings) -> anyhow::Result<Discovered> {
+pub(crate) async fn fetch(service: &Service, settings: &SignInSettings) -> anyhow::Result<Discovered> {
     let discovered: Discovered = get(service, &settings.discovery).await?;
     ensure!(
         discovered.issuer == settings.issuer,

@@ -20,7 +20,7 @@ pub(crate) struct SignInSettings {
     pub(super) discovery: Url,
     /// Where the issuer's keys are, if the discovery document is not to be asked.
     pub(super) key_set: Option<Url>,
-    pub(super) client: Option<Client>,
+    pub(crate) client: Option<Client>,
     pub(super) audiences: Vec<String>,
     pub(super) algorithms: Vec<Algorithm>,
     pub(super) user_claim: Claim,
@@ -30,12 +30,12 @@ pub(crate) struct SignInSettings {
 }
 
 /// The agent as the issuer's client, for signing in to the console.
-pub(super) struct Client {
-    pub(super) id: String,
-    pub(super) secret: Option<String>,
-    pub(super) scope: String,
+pub(crate) struct Client {
+    pub(crate) id: String,
+    pub(crate) secret: Option<String>,
+    pub(crate) scope: String,
     /// The users who may administer the agent.
-    pub(super) admins: Vec<String>,
+    pub(crate) admins: Vec<String>,
 }
 
 /// A path into a token's claims.

@@ -6,13 +6,14 @@ use compact_str::CompactString;
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use super::Resource;
+use super::Policy;
+use super::rules::Effect;
+use super::selector::{Target, What, Who};
 use crate::hierarchy::Hierarchy;
-use crate::policy::{Effect, Policy, Target, What, Who};
 use crate::table::{ActionId, CollectionId, IdSet, PermissionId, RoleId, RuleId, TopicId};
 
 /// Up to this many entries, testing each is quicker than listing what to look for.
-pub(super) const FEW: usize = 8;
+pub(crate) const FEW: usize = 8;
 
 #[derive(Debug, Default)]
 pub(crate) struct Index {
@@ -48,13 +49,21 @@ struct Shelf(SmallVec<[Bucket; 1]>);
 
 /// All that is about one action on one selection of resources.
 #[derive(Debug, Default)]
-pub(super) struct Bucket {
-    pub(super) action: Option<ActionId>,
-    pub(super) permissions: IdSet<PermissionId>,
+pub(crate) struct Bucket {
+    pub(crate) action: Option<ActionId>,
+    pub(crate) permissions: IdSet<PermissionId>,
     /// The roles that list those permissions, cut off once they are more than a few.
     listed_by: SmallVec<[RoleId; 2]>,
     /// In order.
-    pub(super) rules: Vec<(Who, RuleId)>,
+    pub(crate) rules: Vec<(Who, RuleId)>,
+}
+
+/// What a resource is looked up by.
+#[derive(Clone, Copy)]
+pub(crate) struct Filing<'a> {
+    pub(crate) kind: Option<&'a str>,
+    pub(crate) id: Option<&'a str>,
+    pub(crate) collections: &'a IdSet<CollectionId>,
 }
 
 impl Index {
@@ -115,11 +124,11 @@ impl Index {
     }
 
     /// Tests each bucket that covers the action and the resource, until one passes.
-    pub(super) fn any_bucket<'a>(
+    pub(crate) fn any_bucket<'a>(
         &'a self,
         effect: Effect,
         (action, reach): (Option<ActionId>, &Hierarchy<ActionId>),
-        (resource, topics): (&Resource<'_>, impl FnOnce() -> IdSet<TopicId>),
+        (resource, topics): (Filing<'_>, impl FnOnce() -> IdSet<TopicId>),
         test: &mut impl FnMut(&'a Bucket) -> bool,
     ) -> bool {
         let shelves = if effect == Effect::Permit { &self.permits } else { &self.denies };
@@ -130,7 +139,6 @@ impl Index {
             || (!shelves.by_collection.is_empty()
                 && resource
                     .collections
-                    .all
                     .iter()
                     .filter_map(|id| shelves.by_collection.get(&id))
                     .any(&mut on_shelf))
@@ -142,7 +150,7 @@ impl Index {
 
 impl Bucket {
     /// Asking after a few roles is quicker than comparing sets of permissions.
-    pub(super) fn few_listing_roles(&self) -> Option<&[RoleId]> {
+    pub(crate) fn few_listing_roles(&self) -> Option<&[RoleId]> {
         (self.listed_by.len() <= FEW).then_some(&self.listed_by)
     }
 }

@@ -1,0 +1,12 @@
+//! Giving up on a step that the database does not finish in time.
+
+use std::io::ErrorKind;
+use std::time::Duration;
+
+pub(super) async fn within<T>(
+    patience: Option<Duration>,
+    step: impl Future<Output = sqlx::Result<T>>,
+) -> sqlx::Result<T> {
+    let Some(patience) = patience else { return step.await };
+    tokio::time::timeout(patience, step).await.map_err(|_| sqlx::Error::Io(ErrorKind::TimedOut.into()))?
+}
