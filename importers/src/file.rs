@@ -36,7 +36,7 @@ impl Fault {
 
 impl File {
     /// In whatever encoding it was saved. A guess at that is added to the `notes`.
-    pub fn text(&self, notes: &mut Vec<String>) -> Result<String, Fault> {
+    pub(crate) fn text(&self, notes: &mut Vec<String>) -> Result<String, Fault> {
         let Checked { value, warnings } =
             decode(&self.bytes).map_err(|problems| self.fault(None, problems))?;
         notes.extend(warnings.iter().map(|warning| format!("{}: {warning}", self.name)));
@@ -44,11 +44,11 @@ impl File {
     }
 
     /// Such as `users.csv:12`.
-    pub fn place(&self, line: impl Into<Option<usize>>) -> String {
+    pub(crate) fn place(&self, line: impl Into<Option<usize>>) -> String {
         line.into().map_or_else(|| self.name.clone(), |line| format!("{}:{line}", self.name))
     }
 
-    pub fn fault(&self, line: impl Into<Option<usize>>, message: impl Display) -> Fault {
+    pub(crate) fn fault(&self, line: impl Into<Option<usize>>, message: impl Display) -> Fault {
         Fault::new(self.place(line), message)
     }
 }

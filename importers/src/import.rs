@@ -47,13 +47,13 @@ impl Import {
         self.sections.entry(section).or_default().entry(composed(name)).or_default()
     }
 
-    pub fn has(&self, section: Section, name: &str) -> bool {
+    pub(crate) fn has(&self, section: Section, name: &str) -> bool {
         self.sections.get(&section).is_some_and(|entries| entries.contains_key(&composed(name)))
     }
 }
 
 impl Entry {
-    pub fn set(&mut self, key: &'static str, value: impl Into<Yaml>) -> &mut Self {
+    pub(crate) fn set(&mut self, key: &'static str, value: impl Into<Yaml>) -> &mut Self {
         self.0.insert(key, Field::One(value.into()));
         self
     }

@@ -19,7 +19,7 @@ pub struct Audience {
 }
 
 impl Audience {
-    pub fn members() -> Self {
+    pub(crate) fn members() -> Self {
         Self { members: true, ..Self::default() }
     }
 
@@ -27,7 +27,7 @@ impl Audience {
         Self { members: true, partners: true, ..Self::default() }
     }
 
-    pub fn named(organisations: impl IntoIterator<Item = Organisation>) -> Self {
+    pub(crate) fn named(organisations: impl IntoIterator<Item = Organisation>) -> Self {
         Self { named: Arc::new(organisations.into_iter().collect()), ..Self::default() }
     }
 

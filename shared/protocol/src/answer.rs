@@ -70,7 +70,7 @@ impl Answer {
         }
     }
 
-    pub fn unreachable(member: MemberId, detail: String) -> Self {
+    pub(crate) fn unreachable(member: MemberId, detail: String) -> Self {
         Self { status: Status::Unreachable, detail: Some(detail), ..Self::denied(member, Vec::new()) }
     }
 

@@ -33,7 +33,7 @@ pub struct Client {
 }
 
 impl Client {
-    pub fn new(trust: Trust) -> anyhow::Result<Self> {
+    pub(crate) fn new(trust: Trust) -> anyhow::Result<Self> {
         let builder = reqwest::Client::builder()
             .tls_backend_preconfigured(trust.tls.clone())
             // Shorter than a server keeps an idle connection, so that none is reused as it closes.
@@ -76,7 +76,7 @@ impl Client {
     }
 
     /// Posts a signed message and returns the signed reply, unchecked.
-    pub async fn exchange(
+    pub(crate) async fn exchange(
         &self,
         url: String,
         message: &Signed,

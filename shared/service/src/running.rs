@@ -42,10 +42,6 @@ impl Running {
         Ok(running)
     }
 
-    pub fn url(&self) -> &BaseUrl {
-        &self.service.url
-    }
-
     /// Runs a loop in the background, and drops it at shutdown.
     pub fn spawn(&mut self, task: impl Future<Output = ()> + Send + 'static) {
         let shutdown = self.service.shutdown.clone();

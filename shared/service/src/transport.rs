@@ -47,7 +47,7 @@ pub struct Trust {
 pub struct PlainHttp(String);
 
 impl Trust {
-    pub fn new(options: &TrustOptions) -> anyhow::Result<Self> {
+    pub(crate) fn new(options: &TrustOptions) -> anyhow::Result<Self> {
         let mut roots = RootCertStore::empty();
         roots.add_parsable_certificates(rustls_native_certs::load_native_certs().certs);
         if let Some(path) = &options.ca {

@@ -39,7 +39,7 @@ impl<'a> Fields<'a> {
     }
 
     /// The key's value, even if it was left blank.
-    pub fn written(&self, key: &str) -> Option<&'a Node> {
+    pub(crate) fn written(&self, key: &str) -> Option<&'a Node> {
         self.0.iter().find(|(name, _)| &*name.text == key).map(|(_, value)| value)
     }
 

@@ -62,7 +62,7 @@ impl Name {
 }
 
 impl Node {
-    pub fn is_null(&self) -> bool {
+    pub(crate) fn is_null(&self) -> bool {
         matches!(&self.value, Value::Scalar { text, bare: true } if matches!(&**text, "" | "~" | "null"))
     }
 
@@ -108,7 +108,7 @@ impl Node {
     }
 
     /// A mapping whose keys are names that the author chose.
-    pub fn definitions(&self, report: &mut Report) -> Vec<&(Name, Node)> {
+    pub(crate) fn definitions(&self, report: &mut Report) -> Vec<&(Name, Node)> {
         self.entries(report).iter().filter(|(name, _)| name.check(report)).collect()
     }
 
@@ -126,7 +126,7 @@ impl Node {
         self.text(report).filter(|name| name.check(report))
     }
 
-    pub fn names(&self, report: &mut Report) -> Vec<Name> {
+    pub(crate) fn names(&self, report: &mut Report) -> Vec<Name> {
         self.items().iter().filter_map(|item| item.name(report)).collect()
     }
 
@@ -169,7 +169,7 @@ impl Node {
         Some(period)
     }
 
-    pub fn number(&self, report: &mut Report) -> Option<u32> {
+    pub(crate) fn number(&self, report: &mut Report) -> Option<u32> {
         let number = self.text(report)?.text.parse().ok();
         if number.is_none() {
             self.mismatch("a whole number from 0 up", report);

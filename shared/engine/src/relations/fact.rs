@@ -45,15 +45,15 @@ pub enum InvalidFact {
 }
 
 impl Fact {
-    pub fn from(&self) -> Entity<'_> {
+    pub(crate) fn from(&self) -> Entity<'_> {
         self.from.entity()
     }
 
-    pub fn relation(&self) -> &str {
+    pub(crate) fn relation(&self) -> &str {
         &self.relation
     }
 
-    pub fn to(&self) -> Entity<'_> {
+    pub(crate) fn to(&self) -> Entity<'_> {
         self.to.entity()
     }
 

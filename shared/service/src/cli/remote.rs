@@ -93,7 +93,7 @@ impl Remote {
     }
 
     /// Goes through a list that may be too long to hold.
-    pub async fn for_each<T: DeserializeOwned>(
+    pub(crate) async fn for_each<T: DeserializeOwned>(
         &self,
         path: &str,
         mut take: impl FnMut(T) -> anyhow::Result<()>,

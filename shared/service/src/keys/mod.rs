@@ -57,10 +57,10 @@ struct Generation {
 /// A key as an admin sees it.
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub(crate) struct KeyView {
-    pub fingerprint: String,
-    pub stage: Stage,
+    pub(crate) fingerprint: String,
+    pub(crate) stage: Stage,
     #[schemars(with = "Time")]
-    pub since: Timestamp,
+    pub(crate) since: Timestamp,
 }
 
 /// A server's keys at one time.

@@ -28,7 +28,7 @@ impl Wording {
     }
 
     /// The preferred one, in the first language that has one.
-    pub fn label(&self) -> Option<&str> {
+    pub(crate) fn label(&self) -> Option<&str> {
         self.0.iter().find_map(|texts| texts.labels.first()).map(String::as_str)
     }
 

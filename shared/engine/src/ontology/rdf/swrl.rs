@@ -61,7 +61,7 @@ struct Importer<'a> {
 
 impl SwrlImport {
     /// In the readable syntax, with those that stand for property chains.
-    pub fn rules(&self) -> impl ExactSizeIterator<Item = &str> {
+    pub(crate) fn rules(&self) -> impl ExactSizeIterator<Item = &str> {
         self.rules.iter().map(String::as_str)
     }
 
