@@ -22,24 +22,28 @@ pub(super) fn routes(api: &mut Api) {
 }
 
 async fn show(visit: Visit, coalition: Data<Coalition>) -> Rendered {
-    let (name, form) = (visit.query().raw("name").to_owned(), Form::default());
-    let form = match coalition.published().directory.walls.get(&name) {
-        None => form.with("at_most", 1),
-        Some(Wall { sides, at_most, scope, remember }) => {
-            let sides: Vec<_> = sides.iter().map(WallSide::to_string).collect();
-            let form = form.with("name", &name).with("changing", name).with("sides", sides.join("\n"));
-            form.with("at_most", at_most).with("scope", scope).with("remember", remember)
-        }
-    };
-    page(&visit, &coalition, &form)
+    let form = stored(&coalition, visit.query().raw("name"));
+    page(&visit, &coalition, &form.unwrap_or_else(|| Form::default().with("at_most", 1)))
+}
+
+/// The form's fields for a wall as it is.
+fn stored(coalition: &Coalition, name: &str) -> Option<Form> {
+    let published = coalition.published();
+    let Wall { sides, at_most, scope, remember } = published.directory.walls.get(name)?;
+    let sides: Vec<_> = sides.iter().map(WallSide::to_string).collect();
+    let form = Form::default().with("changing", name).with("sides", sides.join("\n"));
+    Some(form.with("at_most", at_most).with("scope", scope).with("remember", remember))
 }
 
 fn page(visit: &Visit, coalition: &Coalition, form: &Form) -> Rendered {
     visit.admin()?;
     let published = coalition.published();
     let walls = visit.paging().slice(&published.directory.walls)?;
+    let stored = stored(coalition, form.raw("changing"));
+    let form = &stored.as_ref().map_or_else(|| form.clone().without("changing"), |stored| form.over(stored));
     let fields = html! {
-        @if form.has("changing") {
+        @if let Some(stored) = &stored {
+            (stored.originals())
             input type="hidden" name="changing" value=(form.raw("changing"));
             input type="hidden" name="name" value=(form.raw("changing"));
         } @else {
@@ -102,13 +106,7 @@ fn wall(form: &Form) -> Result<Wall> {
         Ok(WallSide { member, concept: concept.trim().to_owned() })
     };
     Ok(Wall {
-        sides: form
-            .raw("sides")
-            .lines()
-            .map(str::trim)
-            .filter(|line| !line.is_empty())
-            .map(side)
-            .collect::<Result<_>>()?,
+        sides: form.lines("sides").map(side).collect::<Result<_>>()?,
         at_most: form
             .parse("at_most")
             .map_err(|_| Kind::BadRequest.because("the sides that one may hold are a number from 1 up"))?,
@@ -131,6 +129,12 @@ async fn act(visit: Visit, coalition: Data<Coalition>, body: Body) -> Rendered {
             return Err(
                 Kind::Clash.because(format!("there is a wall `{name}`; change it, or choose another name"))
             );
+        }
+        if form.has("changing")
+            && !stored(&coalition, name).is_some_and(|stored| form.is_filled_from(&stored))
+        {
+            return Err(Kind::Stale
+                .because("someone changed this wall or took it down meanwhile; check it, and save again"));
         }
         super::put(&coalition, &actor, name.to_owned(), wall(&form)?)
             .await

@@ -40,7 +40,7 @@ pub(super) async fn submit(visit: Visit, agent: Data<Agent>, body: Body) -> Rend
 async fn act(agent: &Data<Agent>, actor: &Actor, form: &Form) -> Result<Outcome> {
     let (state, mut terms) = (agent.state(), form.edit_by(actor.clone()));
     if form.get("step") == "restore" {
-        suggestions::forget_rejections(&agent.service).await?;
+        suggestions::forget_rejections(&agent.service, actor).await?;
         return Ok(Outcome::Done(String::new(), "The rejected suggestions are back.".to_owned()));
     }
     terms.check(state.policy_version)?;

@@ -32,8 +32,10 @@ pub(super) async fn reject(service: &Service, actor: &Actor, id: &str, subject: 
     transaction.commit().await
 }
 
-pub(super) async fn forget_rejections(service: &Service) -> Result<()> {
+pub(super) async fn forget_rejections(service: &Service, actor: &Actor) -> Result<()> {
     let mut transaction = service.database.write().await?;
+    let count = rejected(&mut transaction).await?.len();
     state::remove(&mut transaction, REJECTED).await?;
+    audit::record(&mut transaction, actor, "suggestion.restored", "all", json!({"count": count})).await?;
     transaction.commit().await
 }

@@ -104,8 +104,9 @@ impl Sheet<'_> {
     fn row(&self, mapping: &Mapping<'_>, sent: &Form, unmapped: Option<&Unmapped>) -> Markup {
         let (Mapping { kind, name, description, concepts, .. }, stored) = (mapping, filled(mapping));
         let id = anchor(*kind, name);
-        let form = if sent.get("row") == id { sent } else { &stored };
+        let form = if sent.get("row") == id { &sent.over(&stored) } else { &stored };
         let fields = html! {
+            (stored.originals())
             input type="hidden" name="row" value=(id);
             .row role="group" aria-label={ "The " (kind) " " (name) } {
                 .about {

@@ -29,7 +29,7 @@ fn an_admin_maps_in_place_judges_suggestions_and_sees_what_outsiders_reach() {
     browser.press("Reject query for search");
     assert!(!browser.offers("Accept query for search") && policy(&qd) == before);
     browser.press("Bring back 1 rejected suggestion");
-    assert!(browser.offers("Accept query for search"));
+    assert!(browser.offers("Accept query for search") && qd.audited("suggestion.restored").len() == 1);
     browser.press("Accept the rule for sales_team");
     assert!(policy(&qd).contains("collection: sales"), "{}", policy(&qd));
 

@@ -20,6 +20,7 @@ mod issuer;
 mod keyboard;
 mod long_lists;
 mod markup;
+mod meanwhile;
 mod ontology;
 mod partner;
 mod sessions;

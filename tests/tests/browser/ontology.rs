@@ -34,17 +34,20 @@ fn an_admin_sees_the_impact_of_each_change_of_a_concept_before_it_is_saved() {
         .follow("Add a concept below it")
         .fill("Name", "auction")
         .fill("Description", "Sell to\nthe highest");
-    browser.fill("Other words for it", "sale, 拍卖").fill("Part of", "nowhere").press("Review the change");
+    browser
+        .fill("Other words for it", "sale, by bids\n拍卖")
+        .fill("Part of", "nowhere")
+        .press("Review the change");
     browser.shows_in(".problems", "nowhere");
     let typed = || ["Name", "Description", "Other words for it", "Is a"].map(|label| browser.value(label));
-    assert_eq!(typed(), ["auction", "Sell to\nthe highest", "sale, 拍卖", "trading"]);
+    assert_eq!(typed(), ["auction", "Sell to\nthe highest", "sale, by bids\n拍卖", "trading"]);
     browser.fill("Part of", "").press("Review the change").shows("Added (1) auction").press("Go back");
-    assert_eq!(typed(), ["auction", "Sell to\nthe highest", "sale, 拍卖", "trading"]);
+    assert_eq!(typed(), ["auction", "Sell to\nthe highest", "sale, by bids\n拍卖", "trading"]);
     assert_eq!(versions(), 1);
     browser.press("Review the change").press("Save").shows("version 2").shows_in("h1", "auction");
     let added = definition(&coalition, "auction").unwrap();
     assert_eq!(added["description"], "Sell to\nthe highest");
-    assert_eq!([&added["labels"], &added["is_a"]], [&json!(["sale", "拍卖"]), &json!(["trading"])]);
+    assert_eq!([&added["labels"], &added["is_a"]], [&json!(["sale, by bids", "拍卖"]), &json!(["trading"])]);
 
     browser.follow("trading").fill("Is a", "query").fill("Description", "Buy and sell");
     browser.press("Review the change").shows_row("qd bargaining widened").shows("would stand for more");

@@ -88,7 +88,11 @@ fn a_token_outlives_the_switch_and_holds_up_retiring() {
         assert!(
             qd.run(&["keys", "retire"]).exited(1).stderr.contains("tokens under the old key are live until")
         );
+        // The grant opens no route, so a good token gets a 403.
+        let at_gateway = || qd.get("/forward-auth/envoy/").token(text(&old["access_token"])).send().status;
+        assert_eq!(at_gateway(), 403);
         qd.run(&["keys", "retire", "--force"]).ok();
+        assert_eq!(at_gateway(), 401);
         assert!(!qd.honours(&old) && qd.honours(&new) && !published_ids(&qd).contains(&key_id(&old)));
     }
 }

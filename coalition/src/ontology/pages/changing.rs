@@ -5,6 +5,7 @@ use coalition_service::http::Body;
 use coalition_service::pages::{Form, Rendered, Tone, Visit, notice, problems, sentence};
 use coalition_service::{Kind, Result};
 use maud::html;
+use serde_json::json;
 
 use super::{CHANGE, concept, impact, versions};
 use crate::coalition::Coalition;
@@ -17,10 +18,20 @@ pub(super) async fn submit(visit: Visit, coalition: Data<Coalition>, body: Body)
     if form.get("step") == "back" || form.failure().is_some() {
         return origin(&visit, &coalition, &form).await;
     }
-    let terms = form.edit_by(actor);
-    match async { edit(&coalition, &terms, change(&coalition, &form).await?).await }.await {
+    let mut terms = form.edit_by(actor);
+    let edited = async {
+        let tried = edit(&coalition, &terms, change(&coalition, &form).await?).await?;
+        if !form.approves(&consequences(&tried)) {
+            return Ok(tried);
+        }
+        terms.dry_run = false;
+        edit(&coalition, &terms, change(&coalition, &form).await?).await
+    };
+    match edited.await {
         Err(failure) => origin(&visit, &coalition, &form.failed(failure)).await,
-        Ok(edited) if edited.dry_run => review(&visit, &form, &edited),
+        Ok(edited) if edited.dry_run => {
+            review(&visit, &form.reviewing(&consequences(&edited)).without("force"), &edited)
+        }
         Ok(Edited { version, .. }) => {
             let next = match form.get("change") {
                 "add" | "edit" => concept_address(ONTOLOGY, form.get("name")),
@@ -30,6 +41,11 @@ pub(super) async fn submit(visit: Visit, coalition: Data<Coalition>, body: Body)
             visit.done(&next, &format!("Saved. The ontology is at version {version}."))
         }
     }
+}
+
+/// These can differ under one version, as members publish and walls go up.
+fn consequences(Edited { impact, needs_force, .. }: &Edited) -> String {
+    json!([impact.mappings, impact.walls, needs_force]).to_string()
 }
 
 async fn change(coalition: &Coalition, form: &Form) -> Result<Change> {

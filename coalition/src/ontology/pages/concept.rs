@@ -29,7 +29,7 @@ fn filled(concept: &Concept) -> Form {
             "description",
             main.and_then(|it| it.description.as_deref()).unwrap_or_default().replace("\r\n", "\n"),
         )
-        .with("labels", main.map(|it| it.labels.join(", ")).unwrap_or_default());
+        .with("labels", main.map(|it| it.labels.join("\n")).unwrap_or_default());
     RELATIONS.iter().zip(lists).fold(form, |form, ((key, ..), list)| form.with(key, list.join(", ")))
 }
 
@@ -42,6 +42,7 @@ pub(super) fn definition(form: &Form, earlier: Option<&Concept>) -> String {
         definition[key] = match key {
             _ if !form.has(key) => json!(null),
             "description" => json!(form.get(key)),
+            "labels" => json!(form.lines(key).collect::<Vec<_>>()),
             _ => json!(form.list(key)),
         };
     }
@@ -49,11 +50,13 @@ pub(super) fn definition(form: &Form, earlier: Option<&Concept>) -> String {
 }
 
 fn editor(visit: &Visit, vocabulary: &Vocabulary, form: &Form, naming: Markup) -> Markup {
+    // Going back from a review must not pass over a version that was saved meanwhile.
+    let is_back = form.get("step") == "back";
     let fields = html! {
-        input type="hidden" name="version" value=(vocabulary.version);
+        input type="hidden" name="version" value=(if is_back { form.get("version").to_owned() } else { vocabulary.version.to_string() });
         (naming)
         (form.field("description", "Description").area(2))
-        (form.field("labels", "Other words for it").hint("With commas between. The portal's search goes by them.").text())
+        (form.field("labels", "Other words for it").hint("One on each line. The portal's search goes by them.").area(2))
         .pair { @for (key, label, hint) in RELATIONS { (form.field(key, label).hint(hint).offering("concepts").text()) } }
         button.primary { "Review the change" }
     };
@@ -91,6 +94,7 @@ pub(super) fn page(
 ) -> Rendered {
     let (name, concept) = vocabulary.concept(form.raw("name"))?;
     let (stored, below) = (filled(concept), visit.paging().slice(vocabulary.narrower(name).iter().cloned())?);
+    let typed = if form.get("change") == "edit" { form.over(&stored) } else { stored.clone() };
     let maps_it =
         |offer: &coalition_engine::Offer| vocabulary.ontology.canonical(&offer.concept) == Some(name);
     let members =
@@ -110,7 +114,7 @@ pub(super) fn page(
         }
         section.card { (graph::around(vocabulary, name)) }
         .columns {
-            section.card { h2 { "Definition" } (editor(visit, vocabulary, if form.get("change") == "edit" { form } else { &stored }, about("edit"))) }
+            section.card { h2 { "Definition" } (editor(visit, vocabulary, &typed, html! { (about("edit")) (stored.originals()) })) }
             div {
                 section.card {
                     h2 { "Rename" }

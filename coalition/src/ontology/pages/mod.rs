@@ -8,6 +8,7 @@ mod tree;
 mod versions;
 
 use coalition_service::http::Api;
+use coalition_service::pages::Visit;
 
 use crate::sections::ONTOLOGY;
 
@@ -19,6 +20,7 @@ const NEW: &str = "/admin/ontology/new";
 const VERSION: &str = "/admin/ontology/version";
 
 pub(super) fn routes(api: &mut Api) {
+    api.show("/admin", async |visit: Visit| visit.redirect(ONTOLOGY));
     api.show(ONTOLOGY, tree::page);
     api.show(GRAPH, graph::page);
     api.show(&format!("{ONTOLOGY}/concept"), concept::show);

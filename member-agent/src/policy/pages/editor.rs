@@ -3,8 +3,9 @@
 use actix_web::web::Data;
 use coalition_service::Kind;
 use coalition_service::http::Body;
-use coalition_service::pages::{Form, Rendered, Tone, Visit, notice, problems};
+use coalition_service::pages::{Form, Rendered, Tone, Visit, count, notice, problems};
 use maud::html;
+use serde_json::json;
 
 use super::{HISTORY, history, impact, text_diff};
 use crate::agent::Agent;
@@ -63,14 +64,37 @@ pub(super) async fn submit(visit: Visit, agent: Data<Agent>, body: Body) -> Rend
 
 /// Reviews the form's `text`, or saves it if that is the step.
 pub(crate) async fn propose(visit: &Visit, agent: &Data<Agent>, form: Form) -> Rendered {
-    let terms = form.edit_by(visit.admin()?);
-    match policy::replace(agent, &terms, form.raw("text").to_owned()).await {
-        Err(failure) => page(visit, agent, &form.failed(failure)),
-        Ok(Applied { dry_run: false, version, .. }) => {
-            visit.done(POLICY, &format!("Saved. Version {version} is in force."))
+    let (mut terms, text) = (form.edit_by(visit.admin()?), form.raw("text"));
+    let applied = async {
+        let tried = policy::replace(agent, &terms, text.to_owned()).await?;
+        if !form.approves(&consequences(&tried)) {
+            return Ok(tried);
         }
-        Ok(applied) => review(visit, agent, &form, &applied).await,
+        terms.dry_run = false;
+        policy::replace(agent, &terms, text.to_owned()).await
+    };
+    match applied.await {
+        Err(failure) => page(visit, agent, &form.failed(failure)),
+        Ok(Applied { dry_run: false, version, withdrawn, .. }) => {
+            let revoked = match withdrawn.revoked.len() {
+                0 => String::new(),
+                number => format!(" It revoked {}.", count(number, "grant")),
+            };
+            visit.done(POLICY, &format!("Saved. Version {version} is in force.{revoked}"))
+        }
+        Ok(applied) => review(visit, agent, &form.reviewing(&consequences(&applied)), &applied).await,
     }
+}
+
+/// These can differ under one version. Grants come and go all the time, so only whether any are lost counts.
+fn consequences(Applied { edits, withdrawn, .. }: &Applied) -> String {
+    json!([
+        edits.superseded,
+        withdrawn.dropped_sides,
+        withdrawn.revoked.is_empty(),
+        withdrawn.staff.is_empty()
+    ])
+    .to_string()
 }
 
 async fn review(visit: &Visit, agent: &Agent, form: &Form, applied: &Applied) -> Rendered {

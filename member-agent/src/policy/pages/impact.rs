@@ -7,18 +7,20 @@ use coalition_service::pages::{Tone, capped_table, count, names, notice, prose};
 use maud::{Markup, html};
 
 use crate::grants::Revoked;
-use crate::policy::Applied;
+use crate::policy::{Applied, Remapping};
 use crate::transition::Withdrawn;
 
 /// `offered` is what the policy in force offers.
 pub(super) fn show(
-    Applied { concepts, edits, impact, withdrawn, .. }: &Applied,
+    Applied { concepts, mappings, edits, impact, withdrawn, .. }: &Applied,
     offered: &[Offer],
 ) -> Markup {
     let (before, after): (BTreeSet<_>, BTreeSet<_>) =
         (offered.iter().map(|it| &it.concept).collect(), concepts.iter().collect());
     let Withdrawn { dropped_sides, revoked, staff } = withdrawn;
     let revocation = |Revoked { subject, because, .. }: &Revoked| [html! { (subject) }, prose(because)];
+    let terms = |terms: &Option<String>| html! { @if let Some(terms) = terms { (terms) } @else { span.quiet { "absent" } } };
+    let remapping = |it: &Remapping| [prose(&it.entry), terms(&it.before), terms(&it.after)];
     html! {
         dl.card {
             dt { "Newly offered" } dd { (names(after.difference(&before))) }
@@ -28,6 +30,7 @@ pub(super) fn show(
             @if !dropped_sides.is_empty() { dt { "Holders freed of" } dd { (names(dropped_sides.iter().map(|it| format!("{} in {}", it.side, it.conflict)))) } }
             @if edits.kept + edits.superseded > 0 { dt { "Single changes" } dd { (edits.kept) " kept, " (edits.superseded) " replaced" } }
         }
+        @if !mappings.is_empty() { h2 { "Mappings that change" } (capped_table(["Entry", "Before", "After"], mappings.iter().map(remapping), 0)) }
         @if !revoked.is_empty() { h2 { "Live grants that would be revoked" } (capped_table(["Holder", "Because"], revoked.iter().map(revocation), 0)) }
         @if let Some(impact) = impact { (on_staff(impact)) }
     }

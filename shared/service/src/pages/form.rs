@@ -7,6 +7,7 @@ use std::str::FromStr;
 use actix_web::HttpRequest;
 use actix_web::http::header::CONTENT_TYPE;
 use coalition_engine::{Problems, decode};
+use coalition_protocol::digest;
 use maud::{Markup, html};
 
 use super::problems::problems;
@@ -17,8 +18,11 @@ use crate::{Failure, Kind, Result};
 
 pub(super) const CSRF: &str = "csrf";
 const MAX_PARTS: usize = 100;
+/// Before the name of a field that holds what another field was filled with.
+const ORIGINAL: &str = "was.";
+const REVIEWED: &str = "reviewed";
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Form {
     fields: Vec<(String, String)>,
     failure: Option<Failure>,
@@ -98,6 +102,11 @@ impl Form {
             .collect()
     }
 
+    /// Those that are not blank.
+    pub fn lines(&self, name: &str) -> impl Iterator<Item = &str> {
+        self.raw(name).lines().map(str::trim).filter(|line| !line.is_empty())
+    }
+
     pub fn parse<T: FromStr<Err: Display>>(&self, name: &str) -> Result<T> {
         self.get(name).parse().map_err(|fault| Kind::BadRequest.because(fault))
     }
@@ -113,16 +122,21 @@ impl Form {
         self.has(name).then(|| self.parse(name)).transpose()
     }
 
-    pub fn with(mut self, name: &str, value: impl Display) -> Self {
+    pub fn with(self, name: &str, value: impl Display) -> Self {
+        let mut form = self.without(name);
+        form.fields.push((name.to_owned(), value.to_string()));
+        form
+    }
+
+    pub fn without(mut self, name: &str) -> Self {
         self.fields.retain(|(it, _)| it != name);
-        self.fields.push((name.to_owned(), value.to_string()));
         self
     }
 
-    /// For a form that was made for `version`. It is a dry run unless the admin has chosen to save.
+    /// For a form that was made for `version`. It is a dry run, to be followed by the real one if the form [`approves`](Self::approves).
     pub fn edit_by(&self, actor: Actor) -> Edit {
         let if_match = Some(self.get("version").to_owned());
-        Edit { actor, dry_run: self.get("step") != "save", force: self.has("force"), if_match }
+        Edit { actor, dry_run: true, force: self.has("force"), if_match }
     }
 
     /// A chosen file takes the place of the text.
@@ -155,6 +169,40 @@ impl Form {
             }
             (problems(&self.warnings, None))
         }
+    }
+
+    /// Goes into a form that is filled from these stored values, so that [`Self::over`] can tell what was typed.
+    pub fn originals(&self) -> Markup {
+        html! { @for (name, value) in &self.fields { input type="hidden" name={ (ORIGINAL) (name) } value=(value); } }
+    }
+
+    /// What was typed, with each field that was left alone as it is stored now. Sent again, it undoes no one else's change.
+    pub fn over(&self, stored: &Self) -> Self {
+        let untouched = stored.fields.iter().filter(|(name, _)| self.original(name) == Some(self.get(name)));
+        untouched.fold(self.clone(), |form, (name, value)| form.with(name, value))
+    }
+
+    /// Whether it was filled from the values that are stored now.
+    pub fn is_filled_from(&self, stored: &Self) -> bool {
+        stored.fields.iter().all(|(name, value)| self.original(name) == Some(value.trim()))
+    }
+
+    fn original(&self, name: &str) -> Option<&str> {
+        self.all(&format!("{ORIGINAL}{name}")).next().map(str::trim)
+    }
+
+    /// For a review, which shows these consequences. One that is shown anew says why.
+    pub fn reviewing(self, consequences: &str) -> Self {
+        let is_repeated = self.get("step") == "save";
+        let form = self.with(REVIEWED, digest(consequences));
+        let changed =
+            "nothing was saved, since the change would now do more or less than was shown; review it again";
+        if is_repeated { form.failed(Kind::Clash.because(changed)) } else { form }
+    }
+
+    /// Whether the admin has chosen to save, having seen these consequences.
+    pub fn approves(&self, consequences: &str) -> bool {
+        self.get("step") == "save" && self.get(REVIEWED) == digest(consequences)
     }
 
     /// Carries all that was typed on to the next step, except the button that was pressed.

@@ -8,7 +8,7 @@ use maud::{Markup, html};
 use super::assets::ICON;
 use super::document::{document, mark_as_page};
 use super::failure::Rendered;
-use super::form::{CSRF, Form};
+use super::form::Form;
 use super::sessions::Visitor;
 use super::text::prose;
 use super::visit::Visit;
@@ -86,26 +86,6 @@ impl Visit {
                 }
             }
         }
-    }
-
-    /// A form that changes something.
-    pub fn post(&self, action: &str, fields: Markup) -> Markup {
-        html! { form method="post" action=(action) { (self.csrf()) (fields) } }
-    }
-
-    /// The same, with a file or a long text in it.
-    pub fn upload(&self, action: &str, fields: Markup) -> Markup {
-        html! { form method="post" action=(action) enctype="multipart/form-data" { (self.csrf()) (fields) } }
-    }
-
-    fn csrf(&self) -> Markup {
-        html! { input type="hidden" name=(CSRF) value=(self.secret_for(CSRF)); }
-    }
-
-    /// This page's address, so that acting on a row of a list keeps its filter and its place.
-    pub fn here(&self) -> String {
-        let query = self.query();
-        query.address_with(self.request.path(), "cursor", query.get("cursor"))
     }
 
     pub fn paging(&self) -> Paging {

@@ -9,6 +9,7 @@ use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use coalition_protocol::digest;
 use futures_util::future::LocalBoxFuture;
+use maud::{Markup, html};
 
 use super::failure::{PageFailure, Rendered};
 use super::form::{CSRF, Form};
@@ -79,7 +80,7 @@ impl Visit {
                 PageFailure::SignIn(self.request.uri().to_string())
             }
             Visitor::Anonymous => Kind::Forbidden
-                .because("you are no longer signed in; sign in, then send the form again")
+                .because("you are no longer signed in; sign in from another tab, then reload this one to keep what you typed")
                 .into(),
             _ => Kind::Forbidden.because(format!("this page is for {whom}; sign in as one")).into(),
         }
@@ -103,14 +104,40 @@ impl Visit {
     }
 
     /// The only way to a form's fields, so none is read without its check. Only an admin may send a document.
-    pub async fn form(&self, body: Body) -> Result<Form> {
+    pub async fn form(&self, body: Body) -> Result<Form, PageFailure> {
         let form = Form::read(&self.request, body, self.visitor.has(Scope::Admin)).await?;
-        if self.is_from_elsewhere() || digest(form.get(CSRF)) != digest(self.secret_for(CSRF)) {
-            return Err(Kind::Forbidden.because(
-                "this form is out of date or came from another site; go back, reload the page and send it again",
-            ));
+        if !self.is_from_elsewhere() && digest(form.get(CSRF)) == digest(self.secret_for(CSRF)) {
+            return Ok(form);
         }
-        Ok(form)
+        // Only the browser's word shows that the fields are the visitor's own. A token is never written back.
+        let is_own = self.request.headers().get("sec-fetch-site").is_some_and(|site| site == "same-origin");
+        if is_own && self.visitor.actor().is_some() && !form.has("token") {
+            let fields = html! { (form.hidden()) button.primary name="step" value=(form.raw("step")) { "Send it again" } };
+            return Err(PageFailure::Outdated(self.upload(&self.here(), fields)));
+        }
+        let refusal =
+            "this form is out of date or came from another site; go back, reload the page and send it again";
+        Err(Kind::Forbidden.because(refusal).into())
+    }
+
+    /// A form that changes something.
+    pub fn post(&self, action: &str, fields: Markup) -> Markup {
+        html! { form method="post" action=(action) { (self.csrf()) (fields) } }
+    }
+
+    /// The same, with a file or a long text in it.
+    pub fn upload(&self, action: &str, fields: Markup) -> Markup {
+        html! { form method="post" action=(action) enctype="multipart/form-data" { (self.csrf()) (fields) } }
+    }
+
+    fn csrf(&self) -> Markup {
+        html! { input type="hidden" name=(CSRF) value=(self.secret_for(CSRF)); }
+    }
+
+    /// This page's address, so that acting on a row of a list keeps its filter and its place.
+    pub fn here(&self) -> String {
+        let query = self.query();
+        query.address_with(self.request.path(), "cursor", query.get("cursor"))
     }
 
     /// What the last form did.
