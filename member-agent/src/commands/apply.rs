@@ -7,7 +7,7 @@ use coalition_service::cli::{Format, RemoteOptions, SourceFile, plain, print, pr
 use reqwest::Method;
 
 use crate::grants::Revoked;
-use crate::policy::{Applied, Edits};
+use crate::policy::{Applied, Edits, Remapping};
 
 #[derive(clap::Args)]
 pub(super) struct Apply {
@@ -39,6 +39,9 @@ impl Apply {
         let heading =
             if self.dry_run { "Dry run".to_owned() } else { format!("Version {}", applied.version) };
         print(format!("{heading}: {}. Concepts offered: {}.", applied.summary, applied.concepts.len()))?;
+        for Remapping { entry, after, .. } in applied.mappings.iter().filter(|_| self.dry_run) {
+            print(plain(&format!("The {entry} becomes: {}.", after.as_deref().unwrap_or("absent"))))?;
+        }
         applied.impact.iter().flat_map(describe).try_for_each(|line| print(plain(&line)))?;
         if applied.edits.kept + applied.edits.superseded > 0 {
             let Edits { kept, superseded } = applied.edits;
