@@ -20,7 +20,7 @@ pub(crate) fn coalition() -> Coalition {
 /// Its users have a role with a senior, so each grant counts in four pools.
 pub(crate) fn home(coalition: &Coalition) -> Agent {
     let mut policy = "roles: {buyer: {may_request: query}, manager: {inherits: buyer}}\nusers:\n".to_owned();
-    (0..USERS).for_each(|n| drop(writeln!(policy, "  u{n}: {{roles: buyer}}")));
+    (0..USERS).for_each(|n| _ = writeln!(policy, "  u{n}: {{roles: buyer}}"));
     coalition.admit("home", &policy, &UNLIMITED)
 }
 
@@ -28,11 +28,11 @@ pub(crate) fn home(coalition: &Coalition) -> Agent {
 pub(crate) fn provider(coalition: &Coalition, id: &str, conflicts: usize, flags: &[&str]) -> Agent {
     let mut policy = "roles: {visitor: {permissions: a0}}\npermissions:\n".to_owned();
     policy += "  a0: {concept: query, open_to: everyone, routes: 'GET /items/{id}'}\n";
-    (1..conflicts).for_each(|n| drop(writeln!(policy, "  a{n}: {{}}")));
-    (0..conflicts).for_each(|n| drop(writeln!(policy, "  b{n}: {{}}")));
+    (1..conflicts).for_each(|n| _ = writeln!(policy, "  a{n}: {{}}"));
+    (0..conflicts).for_each(|n| _ = writeln!(policy, "  b{n}: {{}}"));
     policy += "conflicts:\n";
     (0..conflicts).for_each(|n| {
-        drop(writeln!(policy, "- {{name: c{n}, permissions: [a{n}, b{n}], remember: forever}}"))
+        _ = writeln!(policy, "- {{name: c{n}, permissions: [a{n}, b{n}], remember: forever}}");
     });
     coalition.admit(id, &policy, &[&UNLIMITED, flags].concat())
 }

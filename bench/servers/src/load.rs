@@ -38,7 +38,7 @@ impl Exchange {
             let mut headers = head.lines().filter_map(|line| line.split_once(": "));
             let length =
                 headers.find(|it| it.0.eq_ignore_ascii_case("content-length")).context("no length")?;
-            if body.len() >= length.1.parse()? {
+            if body.len() >= length.1.parse::<usize>()? {
                 let is_right = body.matches(self.expected.0).count() == self.expected.1;
                 ensure!(head.starts_with("HTTP/1.1 200") && is_right, "a wrong reply:\n{head}\n\n{body}");
                 return Ok(());

@@ -50,8 +50,8 @@ pub(crate) fn json(office: Office) -> String {
     let users = (0..office.users).map(|n| {
         json!({"uid": {"type": "User", "id": format!("u{n}")}, "attrs": {}, "parents": [role(office.role_of(n))]})
     });
-    let mut text =
-        roles.chain(users).fold(String::from("["), |text, entity| text + &entity.to_string() + ",");
+    let mut text = String::from("[");
+    roles.chain(users).for_each(|entity| text.extend([&*entity.to_string(), ","]));
     text.pop();
     text + "]"
 }
