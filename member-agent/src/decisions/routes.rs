@@ -91,6 +91,9 @@ struct Terms {
 }
 
 fn asks_for_explanation(request: &HttpRequest) -> Result<bool> {
+    if request.query_string().is_empty() {
+        return Ok(false);
+    }
     let terms = Query::<Terms>::from_query(request.query_string());
     Ok(terms.map_err(|_| Kind::BadRequest.because("`explain` must be `true` or `false`"))?.explain)
 }

@@ -113,13 +113,17 @@ impl<I: Id> Hierarchy<I> {
         &self.runs[self.leader[upper.index()].index()]
     }
 
+    pub(crate) fn rank(&self, id: I) -> u32 {
+        self.rank[id.index()]
+    }
+
     /// The same node for all that are equal.
     pub(crate) fn leader(&self, id: I) -> I {
         self.leader[id.index()]
     }
 
     pub(crate) fn is_at_or_below(&self, lower: I, upper: I) -> bool {
-        let rank = self.rank[lower.index()];
+        let rank = self.rank(lower);
         let runs = self.runs(upper);
         runs.get(runs.partition_point(|run| run.end <= rank)).is_some_and(|run| run.start <= rank)
     }

@@ -1,7 +1,6 @@
 //! What every route of the API has in common, and the routes that are the same on both programs.
 
 use actix_web::http::header::ACCEPT;
-use actix_web::middleware::DefaultHeaders;
 use actix_web::web::{self, Data, Json, Path, PathConfig, Query, QueryConfig, ServiceConfig};
 use actix_web::{HttpRequest, HttpResponse};
 use coalition_protocol::Page;
@@ -29,14 +28,11 @@ pub(crate) fn serve(config: &mut ServiceConfig, service: &Service, own: impl FnO
     pages::routes(&mut api);
     pages::sign_in::routes(&mut api);
 
-    let headers =
-        DefaultHeaders::new().add(("cache-control", "no-store")).add(("x-content-type-options", "nosniff"));
-    let all = web::scope("")
+    config
         .app_data(QueryConfig::default().error_handler(|error, _| bad_query(error).into()))
         .app_data(PathConfig::default().error_handler(|_, _| Kind::NotFound.because("no such id").into()))
-        .wrap(headers)
-        .configure(|config| api.serve(service, config));
-    config.service(all).default_service(web::to(missing));
+        .default_service(web::to(missing));
+    api.serve(service, config);
 }
 
 async fn missing(request: HttpRequest) -> actix_web::Result<HttpResponse> {

@@ -123,6 +123,19 @@ impl Index {
             .any(|it| it.by_type.get(kind).is_some_and(|it| it.by_id.contains_key(id)))
     }
 
+    /// The type, id and action of each permit that names all three.
+    pub(super) fn singled_out(&self) -> impl Iterator<Item = (&str, &str, ActionId)> {
+        let shelves =
+            self.permits.by_type.iter().flat_map(|(kind, it)| it.by_id.iter().map(move |it| (kind, it)));
+        shelves.flat_map(|(kind, (id, Shelf(buckets)))| {
+            buckets.iter().filter_map(|bucket| Some((kind.as_str(), id.as_str(), bucket.action?)))
+        })
+    }
+
+    pub(super) fn has_collections_or_topics(&self) -> bool {
+        [&self.permits, &self.denies].iter().any(|it| !it.by_collection.is_empty() || !it.by_topic.is_empty())
+    }
+
     /// Tests each bucket that covers the action and the resource, until one passes.
     pub(crate) fn any_bucket<'a>(
         &'a self,

@@ -1,4 +1,4 @@
-//! Gives each request an id, and logs and counts its answer.
+//! Gives each request an id, and logs, counts and marks its answer.
 
 use std::borrow::Cow;
 use std::time::Instant;
@@ -6,7 +6,7 @@ use std::time::Instant;
 use actix_web::HttpRequest;
 use actix_web::body::MessageBody;
 use actix_web::dev::{ServiceRequest, ServiceResponse};
-use actix_web::http::header::{HeaderName, HeaderValue};
+use actix_web::http::header::{CACHE_CONTROL, HeaderName, HeaderValue, X_CONTENT_TYPE_OPTIONS};
 use actix_web::http::{Method, StatusCode};
 use actix_web::middleware::Next;
 use actix_web::web::Data;
@@ -19,13 +19,15 @@ use super::{Purpose, freshness};
 use crate::Service;
 use crate::telemetry::{REQUEST_ID, REQUEST_ID_HEADER};
 
+const ID_HEADER: HeaderName = HeaderName::from_static(REQUEST_ID_HEADER);
 const MAX_ID_BYTES: usize = 128;
 const MAX_LOGGED_BYTES: usize = 500;
 /// Asked so often that their successes would drown the rest of the log.
 const ROUTINE: [&str; 6] =
     ["/healthz", "/readyz", "/metrics", "/oauth/introspect", path::DIRECTORY, path::LODGE];
+const DECISIONS: &str = "/access/v1/";
 /// Likewise, the decisions of forward auth and of the decision API. Those who enforce them keep that log.
-const ROUTINE_PREFIXES: [&str; 2] = [path::FORWARD_AUTH, "/access/v1/"];
+const ROUTINE_PREFIXES: [&str; 2] = [path::FORWARD_AUTH, DECISIONS];
 
 pub(super) async fn observe(
     purpose: Purpose,
@@ -33,10 +35,11 @@ pub(super) async fn observe(
     request: ServiceRequest,
     next: Next<impl MessageBody + 'static>,
 ) -> actix_web::Result<ServiceResponse> {
-    let given = request.headers().get(REQUEST_ID_HEADER).and_then(|id| id.to_str().ok());
+    let given = request.headers().get(ID_HEADER).and_then(|id| id.to_str().ok());
     let given = given.filter(|id| (1..=MAX_ID_BYTES).contains(&id.len()));
     let request_id = given.map_or_else(|| Uuid::new_v4().into(), str::to_owned);
     let (started, path) = (Instant::now(), request.match_info().as_str());
+    let is_decision = path.starts_with(DECISIONS);
     // A span costs about as much as a decision does.
     let is_hurried = purpose == Purpose::Gateway || ROUTINE_PREFIXES.iter().any(|it| path.starts_with(it));
     let span = if is_hurried { Span::none() } else { tracing::error_span!("request", request_id) };
@@ -62,9 +65,14 @@ pub(super) async fn observe(
     };
     service.metrics.count_request(route, response.status().as_u16(), started.elapsed());
 
-    let header = HeaderName::from_static(REQUEST_ID_HEADER);
-    if !response.headers().contains_key(&header) {
-        response.headers_mut().insert(header, HeaderValue::try_from(request_id)?);
+    // Nothing stores or displays a decision, and each header costs a measurable part of one.
+    let needs_guards = purpose == Purpose::Api && !(is_decision && response.status().is_success());
+    let guards = needs_guards.then_some([(CACHE_CONTROL, "no-store"), (X_CONTENT_TYPE_OPTIONS, "nosniff")]);
+    let guards = guards.into_iter().flatten().map(|(name, value)| (name, HeaderValue::from_static(value)));
+    for (name, value) in guards.chain([(ID_HEADER, HeaderValue::try_from(request_id)?)]) {
+        if !response.headers().contains_key(&name) {
+            response.headers_mut().insert(name, value);
+        }
     }
     Ok(response)
 }
