@@ -5,6 +5,10 @@ use workload::{Office, report};
 use crate::sides::{casbin, cedar, engine, floor, regorus};
 use crate::timing::{QUERIES, time};
 
+/// It changes no answer, but takes away the engine's shortcut.
+const BEYOND_ROLES: &str =
+    "collections: {sealed: {}}\nrules: [{effect: deny, resource: {collection: sealed}}]";
+
 pub(crate) fn compare() -> anyhow::Result<()> {
     let mut largest = 0.0;
     for users in [1_000, 10_000, 100_000] {
@@ -13,6 +17,7 @@ pub(crate) fn compare() -> anyhow::Result<()> {
         let queries = &office.queries(QUERIES);
         time("the floor", floor::check(office), queries)?;
         largest = time("this engine", engine::check(&office.policy())?, queries)?;
+        time("the same, in full", engine::check(&(office.policy() + BEYOND_ROLES))?, queries)?;
         let peers = [
             time("Cedar", cedar::check(cedar::BY_ROLE, cedar::built(office)?)?, queries)?,
             time("Regorus, interpreted", regorus::interpreted(office)?, queries)?,

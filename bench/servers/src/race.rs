@@ -7,9 +7,9 @@ use workload::report;
 use crate::cores::seconds_used;
 use crate::load::Load;
 
-const WARMING: Duration = Duration::from_millis(500);
-const ROUND: Duration = Duration::from_secs(2);
-const ROUNDS: usize = 5;
+const WARMING: Duration = Duration::from_millis(200);
+const ROUND: Duration = Duration::from_secs(1);
+const ROUNDS: usize = 11;
 
 pub(crate) struct Entrant {
     pub(crate) name: String,

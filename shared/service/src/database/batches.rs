@@ -3,7 +3,9 @@
 use std::any::{Any, TypeId};
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::thread;
 
+use tokio::runtime;
 use tokio::sync::{mpsc, oneshot};
 
 use super::{Database, Pools, Transaction};
@@ -34,22 +36,29 @@ pub(super) struct Queues(Mutex<HashMap<TypeId, Box<dyn Any + Send>>>);
 impl Database {
     /// Gives the job back once what it wrote is on disk. It runs even if the caller stops waiting.
     pub async fn in_batch<J: Job>(&self, job: J) -> Result<(J, J::Done)> {
-        let stopping = || Kind::Unavailable.because("the server is stopping");
+        let lost = || Kind::Internal.because("a batch of writes was abandoned");
         let (caller, result) = oneshot::channel();
-        self.queue().send((job, caller)).map_err(|_| stopping())?;
-        result.await.map_err(|_| stopping())?
+        self.queue()?.send((job, caller)).map_err(|_| lost())?;
+        result.await.map_err(|_| lost())?
     }
 
-    fn queue<J: Job>(&self) -> Queue<J> {
+    fn queue<J: Job>(&self) -> Result<Queue<J>> {
         let mut queues = self.0.queues.0.lock().unwrap_or_else(PoisonError::into_inner);
         let known = queues.get(&TypeId::of::<J>()).and_then(|queue| queue.downcast_ref::<Queue<J>>());
         if let Some(queue) = known.filter(|queue| !queue.is_closed()) {
-            return queue.clone();
+            return Ok(queue.clone());
         }
         let (queue, waiting) = mpsc::unbounded_channel();
-        tokio::spawn(serve(Arc::downgrade(&self.0), waiting));
+        // On a thread that serves requests, each statement would wait behind all of them.
+        let cannot = |error| Kind::Unavailable.because(format!("the server cannot start a thread: {error}"));
+        let runtime = runtime::Builder::new_current_thread().enable_all().build().map_err(cannot)?;
+        let serving = serve(Arc::downgrade(&self.0), waiting);
+        thread::Builder::new()
+            .name("batches".to_owned())
+            .spawn(move || runtime.block_on(serving))
+            .map_err(cannot)?;
         queues.insert(TypeId::of::<J>(), Box::new(queue.clone()));
-        queue
+        Ok(queue)
     }
 }
 
