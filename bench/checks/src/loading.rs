@@ -18,13 +18,8 @@ const CEDAR_BUILT: &str = "Cedar, built in code";
 pub(crate) fn compare() -> anyhow::Result<()> {
     let own = measure(OWN, 100_000)?;
     let (from_json, built) = (measure(CEDAR_JSON, 100_000)?, measure(CEDAR_BUILT, 100_000)?);
-    report::at_most("share of Cedar's time from JSON", own.0 / from_json.0, 0.5);
-    report::at_most("share of Cedar's memory from JSON", own.1 / from_json.1, 0.25);
-    println!(
-        "  against Cedar with nothing to parse: {:.2} of the time, {:.2} of the memory",
-        own.0 / built.0,
-        own.1 / built.1
-    );
+    report::at_most("share of Cedar's best time", own.0 / from_json.0.min(built.0), 0.5);
+    report::at_most("share of Cedar's least memory", own.1 / from_json.1.min(built.1), 0.25);
     let tenfold = measure(OWN, 1_000_000)?;
     report::at_most("growth in time, for ten times the users", tenfold.0 / own.0, 10.0);
     report::at_most("growth in memory", tenfold.1 / own.1, 10.0);

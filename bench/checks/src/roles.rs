@@ -17,18 +17,16 @@ pub(crate) fn compare() -> anyhow::Result<()> {
         let queries = &office.queries(QUERIES);
         time("the floor", floor::check(office), queries)?;
         largest = time("this engine", engine::check(&office.policy())?, queries)?;
-        time("the same, in full", engine::check(&(office.policy() + BEYOND_ROLES))?, queries)?;
+        let in_full = time("the same, in full", engine::check(&(office.policy() + BEYOND_ROLES))?, queries)?;
         let peers = [
             time("Cedar", cedar::check(cedar::BY_ROLE, cedar::built(office)?)?, queries)?,
             time("Regorus, interpreted", regorus::interpreted(office)?, queries)?,
             time("Regorus, compiled", regorus::compiled(office)?, queries)?,
             time("Casbin", casbin::check(office)?, queries)?,
         ];
-        report::at_least(
-            "times as fast as the fastest peer",
-            peers.into_iter().fold(f64::MAX, f64::min) / largest,
-            10.0,
-        );
+        let fastest = peers.into_iter().fold(f64::MAX, f64::min);
+        report::at_least("times as fast as the fastest peer", fastest / largest, 10.0);
+        report::at_least("the same, in full", fastest / in_full, 10.0);
     }
     println!("1000000 users");
     let office = Office { users: 1_000_000 };

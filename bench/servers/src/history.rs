@@ -6,7 +6,7 @@ use serde_json::json;
 use workload::{memory_mib, report};
 
 use crate::coalitions::{self, USERS};
-use crate::race::race;
+use crate::race::{Entrant, race};
 
 const CONFLICTS: usize = 1_000;
 
@@ -33,11 +33,17 @@ fn compare_at(grants: usize) -> anyhow::Result<()> {
     ensure!(old.count("grants") == grants as i64, "the history is not whole");
 
     let name = format!("{grants} grants, {CONFLICTS} conflicts");
-    let [with, without] =
-        race([coalitions::asking(&name, &home, &old, 1), coalitions::asking("none", &home, &new, 1)])?;
+    // The home's part is the same for both, so only the provider's processor time counts.
+    let entrant = |name, provider: &Agent| Entrant {
+        processes: vec![provider.process_id()],
+        ..coalitions::asking(name, &home, provider, 1)
+    };
+    let [with, without] = race([entrant(&name, &old), entrant("none", &new)])?;
     let [old, new] = [&old, &new].map(|it| memory_mib(it.process_id(), "VmRSS"));
     println!("  the providers' memory: {:.0} MiB and {:.0} MiB", old?, new?);
     report::at_most("times as long", with.median_milliseconds / without.median_milliseconds, 1.5);
+    let used = with.processor_microseconds / without.processor_microseconds;
+    println!("  the provider's own processor time: {used:.2} times");
     Ok(())
 }
 

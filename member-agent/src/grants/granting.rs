@@ -1,7 +1,9 @@
 //! Answering an outsider's request.
 
 use std::sync::Arc;
+use std::time::Duration;
 
+use coalition_engine::Pool;
 use coalition_protocol::{AccessRequest, Envelope, Party, Rejection, Relayed, Reply, Signed};
 use coalition_service::{Kind, Result, request_id};
 
@@ -46,6 +48,10 @@ async fn answer(agent: &Arc<Agent>, message: Envelope<AccessRequest>, signed: &S
     if !dry_run {
         service.limits.check_stored_names(&organisation, request.concepts.len())?;
     }
+
+    let weight = Pool::all_of(&request.applicant).len();
+    let _waiting =
+        service.limits.backlog.enter(&organisation, weight, Duration::from(service.deadline) / 2).await?;
 
     let (signed, request_id) = (signed.clone(), request_id());
     let mut hearing = Hearing { agent: Arc::clone(agent), message, signed, request_id, attempt: None };

@@ -14,6 +14,7 @@ pub mod spent_ids;
 pub mod state;
 pub mod tokens;
 
+mod backlog;
 mod backoff;
 mod client;
 mod data_folder;

@@ -10,6 +10,7 @@ use coalition_engine::Organisation;
 use governor::clock::Clock;
 use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
 
+use crate::backlog::Backlog;
 use crate::{Kind, Result};
 
 const SECOND: Duration = Duration::from_secs(1);
@@ -105,6 +106,7 @@ impl Limit {
 }
 
 pub struct Limits {
+    pub backlog: Backlog,
     pub members: Limit,
     partners: Limit,
     partner_quota: Limit,
@@ -119,6 +121,7 @@ impl Limits {
     pub(crate) fn new(options: &LimitOptions) -> Self {
         let sign_ups = Rate(options.anonymous_rate.0.and(NonZeroU32::new(60)));
         Self {
+            backlog: Backlog::default(),
             members: Limit::per_second(options.member_rate),
             partners: Limit::per_second(options.partner_rate),
             partner_quota: Limit::new(options.partner_quota, DAY, 1, "concepts a day"),
@@ -177,6 +180,7 @@ impl Limits {
         [&self.members, &self.partners, &self.partner_quota, &self.anonymous, &self.refusals, &self.sign_ups]
             .into_iter()
             .for_each(Limit::forget_idle);
+        self.backlog.forget_idle();
     }
 }
 

@@ -59,3 +59,17 @@ fn those_from_schema_10_also_keep_their_rotated_keys_and_a_partners_grants() {
     assert_eq!(column(&qd.list("/api/v1/keys"), "stage"), ["superseded", "signing"]);
     assert_eq!(coalition.count("partner_grants"), 2);
 }
+
+#[test]
+fn two_servers_cannot_share_a_sqlite_file() {
+    let mut first = coalition_tests::Agent::new("first", "version: 1", &[]);
+    first.database = None;
+    first.start();
+    let mut second = first.replica();
+    second.database = Some(first.database_url());
+    assert!(
+        second.try_start().is_err() && second.log().contains("replicas need PostgreSQL"),
+        "{}",
+        second.log()
+    );
+}

@@ -1,5 +1,6 @@
 //! All that differs between SQLite and PostgreSQL.
 
+use std::fs::{File, TryLockError};
 use std::path::Path;
 use std::time::Duration;
 
@@ -67,6 +68,23 @@ impl Dialect {
             ensure!(holds_any_text, "its encoding is {encoding}; create it with `ENCODING 'UTF8'`");
         }
         Ok(connection)
+    }
+
+    /// A server on SQLite trusts what it remembers, so no other may use the file while the result is open.
+    pub(super) async fn claim(self, connection: &mut AnyConnection) -> anyhow::Result<Option<File>> {
+        if self.is_shared() {
+            return Ok(None);
+        }
+        let select = sqlx::query_scalar("SELECT file FROM pragma_database_list WHERE name = 'main'");
+        let path: String = select.fetch_one(connection).await?;
+        let lock =
+            File::create(format!("{path}-lock")).with_context(|| format!("cannot write beside {path}"))?;
+        match lock.try_lock() {
+            Err(TryLockError::WouldBlock) => {
+                bail!("another server is already using {path}; replicas need PostgreSQL")
+            }
+            locked => locked.map(|()| Some(lock)).with_context(|| format!("cannot lock {path}")),
+        }
     }
 
     /// For writers and for readers.

@@ -13,6 +13,7 @@ mod patience;
 mod rows;
 mod transaction;
 
+use std::fs::File;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
@@ -51,6 +52,7 @@ struct Pools {
     lease: Lease,
     queues: Queues,
     revision: AtomicU64,
+    _claim: Option<File>,
 }
 
 /// While this stays the same, whatever has been read of a grant is still true.
@@ -62,6 +64,7 @@ impl Database {
     pub(crate) async fn open(url: &str, migrations: &[Migration]) -> anyhow::Result<Self> {
         let dialect = Dialect::of(url)?;
         let mut first = dialect.connect(&dialect.creating(url)).await.context("cannot open the database")?;
+        let _claim = dialect.claim(&mut first).await?;
         dialect.migrate(&mut first, migrations).await?;
         let (writers, readers) = dialect.pools(url)?;
         let (turn, editing, queues, revision) = Default::default();
@@ -74,6 +77,7 @@ impl Database {
             lease: Lease::new(),
             queues,
             revision,
+            _claim,
         })))
     }
 
