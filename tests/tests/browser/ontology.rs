@@ -60,7 +60,7 @@ fn an_admin_sees_the_impact_of_each_change_of_a_concept_before_it_is_saved() {
         .follow("bidding")
         .fill("New name", "query")
         .press("Review the renaming")
-        .shows_in(".problems", "already");
+        .shows_in(".problems", "another concept");
     assert_eq!(browser.value("New name"), "query");
     browser.fill("New name", "tendering").press("Review the renaming").shows_row("qd bidding renamed");
     browser.press("Save").shows_in("h1", "tendering").shows("Mapped by qd Formerly bidding");

@@ -59,7 +59,7 @@ impl ResponseError for PageFailure {
                 failure.error_response(),
                 html! {
                     p role="alert" { (sentence(failure.public_detail())) }
-                    p.actions { a.button href="/" { "Go to the start page" } a.button href="/sign-in" target="_blank" { "Sign in" } }
+                    p.actions { a.button href="/" { "Go to the start page" } a.button href="/sign-in" { "Sign in" } }
                 },
             ),
             Self::Outdated(form) => (
