@@ -1,8 +1,7 @@
 //! Decisions at an agent that has joined a coalition.
 
-use coalition_tests::{Agent, Coalition, block_on, eventually, text};
+use coalition_tests::{Agent, Coalition, eventually, text};
 use serde_json::{Value, json};
-use sqlx::{Connection, SqliteConnection};
 
 use crate::office::*;
 
@@ -29,12 +28,6 @@ fn reads(grant: &str) -> Value {
     question(&format!("grant:{grant} read record:open"))
 }
 
-fn damage(agent: &Agent, statement: &'static str) {
-    let url = format!("sqlite://{}", agent.data().join("database.sqlite").display());
-    let mut database = block_on(SqliteConnection::connect(&url)).unwrap();
-    block_on(sqlx::query(statement).execute(&mut database)).unwrap();
-}
-
 #[test]
 fn a_holder_has_what_the_grant_gives_until_it_is_revoked() {
     let (_coalition, agent, grant) = provider(&[]);
@@ -59,7 +52,7 @@ fn a_holder_has_what_the_grant_gives_until_it_is_revoked() {
 #[test]
 fn a_database_that_fails_is_an_error_for_holders_and_nothing_to_staff() {
     let (_coalition, agent, grant) = provider(&[]);
-    damage(&agent, "ALTER TABLE grants RENAME TO lost");
+    agent.tamper("ALTER TABLE grants RENAME TO lost");
     assert!(!refusal(agent.post(EVALUATION).json(reads(&grant)), 500).contains("grants"));
     refusal(agent.post(EVALUATIONS).json(json!({"evaluations": [reads(&grant)]})), 500);
     assert!(permits(&agent, question("user:bob read record:open")));
@@ -81,7 +74,7 @@ fn rules_about_concepts_wait_for_the_ontology() {
     let secret = question("user:bob read record:secret");
     coalition.kill();
     agent.kill();
-    damage(&agent, "DELETE FROM state WHERE name = 'directory'");
+    agent.tamper("DELETE FROM state WHERE name = 'directory'");
     agent.try_start().unwrap();
     assert!(refusal(agent.post(EVALUATION).json(secret.clone()), 503).contains("directory"));
 
