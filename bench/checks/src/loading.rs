@@ -16,29 +16,33 @@ const CEDAR_JSON: &str = "Cedar, from JSON";
 const CEDAR_BUILT: &str = "Cedar, built in code";
 
 pub(crate) fn compare() -> anyhow::Result<()> {
-    let own = measure(OWN, 100_000)?;
-    let (from_json, built) = (measure(CEDAR_JSON, 100_000)?, measure(CEDAR_BUILT, 100_000)?);
+    let [own, from_json, built, tenfold] =
+        measure([(OWN, 100_000), (CEDAR_JSON, 100_000), (CEDAR_BUILT, 100_000), (OWN, 1_000_000)])?;
     report::at_most("share of Cedar's best time", own.0 / from_json.0.min(built.0), 0.5);
     report::at_most("share of Cedar's least memory", own.1 / from_json.1.min(built.1), 0.25);
-    let tenfold = measure(OWN, 1_000_000)?;
     report::at_most("growth in time, for ten times the users", tenfold.0 / own.0, 10.0);
     report::at_most("growth in memory", tenfold.1 / own.1, 10.0);
     Ok(())
 }
 
-/// Seconds and peak MiB: the medians of five processes.
-fn measure(side: &str, users: usize) -> anyhow::Result<(f64, f64)> {
-    let mut runs = Vec::new();
+/// Seconds and peak MiB for each side and number of users: the medians of five processes, started in turn.
+fn measure<const N: usize>(tasks: [(&str, usize); N]) -> anyhow::Result<[(f64, f64); N]> {
+    let mut runs: [Vec<(f64, f64)>; N] = std::array::from_fn(|_| Vec::new());
     for _ in 0..5 {
-        let mut child = Command::new(std::env::current_exe()?);
-        let output = child.env(TASK, format!("{users} {side}")).stderr(Stdio::inherit()).output()?;
-        ensure!(output.status.success(), "{side} failed");
-        runs.push(serde_json::from_slice::<(f64, f64)>(&output.stdout)?);
+        for ((side, users), runs) in tasks.iter().zip(&mut runs) {
+            let mut child = Command::new(std::env::current_exe()?);
+            let output = child.env(TASK, format!("{users} {side}")).stderr(Stdio::inherit()).output()?;
+            ensure!(output.status.success(), "{side} failed");
+            runs.push(serde_json::from_slice(&output.stdout)?);
+        }
     }
-    let (seconds, mib) =
-        (report::median(runs.iter().map(|it| it.0)), report::median(runs.iter().map(|it| it.1)));
-    println!("  {side:<22}{users:>8} users {seconds:>6.2} s {mib:>5.0} MiB");
-    Ok((seconds, mib))
+    Ok(std::array::from_fn(|place| {
+        let ((side, users), runs) = (tasks[place], runs[place].iter());
+        let (seconds, mib) =
+            (report::median(runs.clone().map(|it| it.0)), report::median(runs.map(|it| it.1)));
+        println!("  {side:<22}{users:>8} users {seconds:>6.2} s {mib:>5.0} MiB");
+        (seconds, mib)
+    }))
 }
 
 pub(crate) fn load_as_child(task: &str) -> anyhow::Result<()> {
