@@ -159,6 +159,23 @@ impl Report {
         });
     }
 
+    /// Takes over the other's problems.
+    pub(crate) fn append(&mut self, other: Self) {
+        self.unlisted_errors += other.unlisted_errors;
+        self.unlisted_warnings += other.unlisted_warnings;
+        other.errors.into_iter().chain(other.warnings).for_each(|problem| self.add(problem));
+    }
+
+    /// The same problems, with each error as a warning.
+    pub(crate) fn downgraded(self) -> Self {
+        let unlisted_warnings = self.unlisted_errors + self.unlisted_warnings;
+        let mut report = Self { unlisted_warnings, ..Self::default() };
+        for problem in self.errors.into_iter().chain(self.warnings) {
+            report.add(Problem { severity: Severity::Warning, ..problem });
+        }
+        report
+    }
+
     pub fn finish<T>(self, value: T) -> Result<Checked<T>, Problems> {
         let valid = self.errors.is_empty();
         let problems = self.into_problems();
@@ -167,9 +184,7 @@ impl Report {
 
     /// For a document that is used in spite of its errors, without the parts that they concern.
     pub(crate) fn tolerate<T>(self, value: T) -> Checked<T> {
-        let mut warnings = self.into_problems();
-        warnings.0.iter_mut().for_each(|problem| problem.severity = Severity::Warning);
-        Checked { value, warnings }
+        Checked { value, warnings: self.downgraded().into_problems() }
     }
 
     fn into_problems(self) -> Problems {
