@@ -30,47 +30,47 @@ mod conflicts;
 mod deciding;
 mod denial;
 mod granting;
-mod hierarchy;
 mod ontology;
 mod organisation;
 mod outline;
-mod period;
 mod policy;
-mod problem;
 mod question;
-mod ranges;
 mod relations;
+mod released;
 mod remember;
 mod scenario;
 mod schemas;
 mod simulation;
 mod snapshot;
-mod spelling;
+#[cfg(feature = "words")]
 mod suggestion;
+mod swrl;
 mod table;
 mod time;
 mod timetable;
 mod topics;
 mod verification;
-mod words;
 
 pub use asking::{Asked, Entitlement, StaffMember};
 pub use audience::Audience;
+use coalition_base::{hierarchy, period, problem, ranges, spelling};
+pub use coalition_ontology::{Concept, Diff, Renaming, Texts, Widened, Wording};
+#[cfg(feature = "words")]
+pub use coalition_words::{
+    matching::{
+        Correspondence, Correspondent, CorrespondentKind, Evidence, EvidenceKind, Finding, InvalidWordNet,
+        SemanticRelation, WordNet,
+    },
+    translator::{Hit, Translation},
+};
 pub use conflicts::{Barrier, Holding, Objection, Pool, Renames, SideMove, SideName, Wall, WallSide};
 pub use deciding::{Decider, Explanation, Found, Ground, Outsider, Sought, Source, Standing};
 pub use denial::{Denial, Reason};
 pub use document::{MAX_DOCUMENT_BYTES, MAX_FILE_BYTES, decode};
 pub use granting::{Admitted, GrantedRole, Lapse, Outcome, Request};
-pub use ontology::matching::{
-    Correspondence, Correspondent, CorrespondentKind, Evidence, EvidenceKind, Finding, InvalidWordNet,
-    SemanticRelation, WordNet,
-};
-pub use ontology::{
-    Concept, Diff, Evolution, Hit, Ontology, Renaming, Sources, Texts, Translation, Widened, Wording,
-};
-pub use ontology::{SwrlImport, swrl_rules};
+pub use ontology::{Evolution, Ontology, Sources};
 pub use organisation::{Applicant, InvalidId, MemberId, Organisation, PartnerId};
-pub use outline::{ConflictOutline, Mapping, Reachable, RoleOutline};
+pub use outline::{ConflictOutline, Mapping, MappingKind, Reachable, RoleOutline};
 pub use period::{InvalidPeriod, Period};
 pub use policy::{Edit, Effect, Entry, GRANT_TYPE, Policy, Route, RouteRefusal, Scope};
 pub use problem::{Checked, Position, Problem, Problems, Report, Severity};
@@ -80,9 +80,9 @@ pub use remember::Remember;
 pub use scenario::{InlinePolicy, Mismatch, OntologySource, PolicySource, Scenario, Verdict};
 pub use simulation::Simulation;
 pub use snapshot::{Offer, Snapshot, Widening};
-pub use suggestion::{
-    Exposure, HeldSide, MappingKind, Permit, SuggestedConcept, SuggestedRule, Suggestions, Unmapped,
-};
+#[cfg(feature = "words")]
+pub use suggestion::{Exposure, HeldSide, Permit, SuggestedConcept, SuggestedRule, Suggestions, Unmapped};
+pub use swrl::{SwrlImport, swrl_rules};
 pub use time::Time;
 pub use timetable::Emergency;
 pub use verification::{Access, Affected, Impact};

@@ -2,8 +2,26 @@
 
 use std::collections::BTreeMap;
 
+use serde::Serialize;
+
 use crate::policy::{ConceptName, SideKind};
-use crate::{Audience, MappingKind, Organisation, Policy, Remember, Scope, Snapshot};
+use crate::{Audience, Organisation, Policy, Remember, Scope, Snapshot};
+
+/// What a mapping gives its concepts to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum MappingKind {
+    /// One permission.
+    Permission,
+    /// A role, and so the permissions that it has.
+    Role,
+}
+
+impl std::fmt::Display for MappingKind {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.serialize(out)
+    }
+}
 
 /// A permission or a role, and the concepts that it is mapped to, if any.
 pub struct Mapping<'a> {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 
-use crate::{Concept, Ontology, Period, Policy, Remember};
+use crate::{Concept, Ontology, Policy, Remember};
 
 macro_rules! schemas {
     ($($name:ident($generator:pat) => $schema:tt),* $(,)?) => {$(
@@ -21,23 +21,11 @@ macro_rules! schemas {
 }
 
 schemas! {
-    Period(_) => {"type": ["string", "integer"], "description": "A duration such as `15m`, or a number of seconds"},
     Remember(_) => {"type": "string", "description": "A duration such as `30d`, or `forever`"},
     Policy(_) => {"type": "object", "description": "A member's policy, in the format of its file"},
     Ontology(generator) => {
         "type": "object",
         "description": "An ontology, in the format of its file",
         "properties": {"concepts": {"type": "object", "additionalProperties": generator.subschema_for::<Concept>()}},
-    },
-    Concept(generator) => {
-        "type": "object",
-        "properties": {
-            "description": {"type": "string"},
-            "labels": generator.subschema_for::<Vec<String>>(),
-            "is_a": generator.subschema_for::<Vec<String>>(),
-            "part_of": generator.subschema_for::<Vec<String>>(),
-            "equivalent_to": generator.subschema_for::<Vec<String>>(),
-            "disjoint_with": generator.subschema_for::<Vec<String>>(),
-        },
     },
 }

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::ranking::{LEAST_SCORE, MAX_CANDIDATES, by_words, combined};
-use crate::ontology::matching::EvidenceKind::{Structure, Words};
-use crate::ontology::matching::{
+use coalition_words::matching::EvidenceKind::{Structure, Words};
+use coalition_words::matching::{
     Candidate, Description, Finding, Matcher, SemanticRelation, Side, Source, Text, WordId, WordKind, WordNet,
 };
+
+use super::ranking::{LEAST_SCORE, MAX_CANDIDATES, by_words, combined};
 use crate::policy::{Categories, Policy};
 use crate::table::{CollectionId, GroupId, Id};
 

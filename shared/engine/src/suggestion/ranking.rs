@@ -3,8 +3,9 @@
 
 use std::collections::BTreeMap;
 
+use coalition_words::matching::{Candidate, EvidenceKind, Finding, Matcher, SemanticRelation, Side, Source};
+
 use super::subjects::Subject;
-use crate::ontology::matching::{Candidate, EvidenceKind, Finding, Matcher, SemanticRelation, Side, Source};
 use crate::snapshot::Snapshot;
 use crate::table::{ConceptId, Id, PermissionId, RoleId};
 

@@ -3,13 +3,13 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
+use coalition_words::matching::{Finding, WordNet};
 use foldhash::HashMap;
 use serde::{Serialize, Serializer};
 use serde_json::json;
 
 use super::affinity::{self, Affinity};
 use super::precedent::Precedents;
-use crate::ontology::matching::{Finding, WordNet};
 use crate::policy::{Effect, Policy, SideId};
 use crate::snapshot::Snapshot;
 use crate::table::CollectionId;

@@ -1,7 +1,8 @@
 //! A policy's permissions and roles, as a vocabulary to match: a permission is below the roles that list it.
 
+use coalition_words::matching::{Description, Source, Text};
+
 use super::MappingKind;
-use crate::ontology::matching::{Description, Source, Text};
 use crate::policy::{Permission, Policy, Target};
 use crate::snapshot::Snapshot;
 use crate::table::{ConceptId, Id, PermissionId, RoleId};

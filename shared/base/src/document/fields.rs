@@ -1,0 +1,82 @@
+//! A mapping with a fixed set of keys.
+
+use super::node::{Name, Node};
+use crate::problem::{Problem, Report, listed};
+
+pub struct Fields<'a>(&'a [(Name, Node)]);
+
+impl<'a> Fields<'a> {
+    /// Reports each key that is not one of `known`. `what` is the thing read, such as "a role".
+    pub fn of(node: &'a Node, what: &str, known: &[&str], report: &mut Report) -> Self {
+        let entries = node.entries(report);
+        for (key, _) in entries.iter().filter(|(key, _)| !known.contains(&&*key.text)) {
+            let problem = Problem::error(key.at, format!("unknown key `{}` in {what}", key.text))
+                .help(format!("the keys are {}", listed(known.iter().copied(), "and")));
+            report.misspelt(problem, &key.text, known.iter().copied());
+        }
+        Self(entries)
+    }
+
+    /// For an entry of a policy, which may also have a `description`, and the `source` that it was imported from.
+    #[doc(hidden)]
+    pub fn of_entry(node: &'a Node, what: &str, known: &[&str], report: &mut Report) -> Self {
+        let fields = Self::of(node, what, &[known, &["description", "source"]].concat(), report);
+        fields.text("description", report);
+        fields.names("source", report);
+        fields
+    }
+
+    /// For a second look at a mapping, whose faults are reported elsewhere.
+    #[doc(hidden)]
+    pub fn any(node: &'a Node) -> Self {
+        Self(node.entries(&mut Report::default()))
+    }
+
+    #[doc(hidden)]
+    pub fn properties(&self, report: &mut Report) -> serde_json::Map<String, serde_json::Value> {
+        self.definitions("properties", report)
+            .iter()
+            .map(|(key, value)| (key.text.to_string(), value.json()))
+            .collect()
+    }
+
+    /// The key's value, even if it was left blank.
+    #[doc(hidden)]
+    pub fn written(&self, key: &str) -> Option<&'a Node> {
+        self.0.iter().find(|(name, _)| &*name.text == key).map(|(_, value)| value)
+    }
+
+    pub fn get(&self, key: &str) -> Option<&'a Node> {
+        self.written(key).filter(|value| !value.is_null())
+    }
+
+    /// `owner` is the mapping itself, where a missing key is reported.
+    pub fn required(&self, key: &str, owner: &Node, report: &mut Report) -> Option<&'a Node> {
+        let value = self.get(key);
+        if value.is_none() {
+            report.error(owner.at, format!("`{key}` is missing"));
+        }
+        value
+    }
+
+    pub fn names(&self, key: &str, report: &mut Report) -> Vec<Name> {
+        self.get(key).map(|value| value.names(report)).unwrap_or_default()
+    }
+
+    pub fn definitions(&self, key: &str, report: &mut Report) -> Vec<&'a (Name, Node)> {
+        self.get(key).map(|value| value.definitions(report)).unwrap_or_default()
+    }
+
+    pub fn text(&self, key: &str, report: &mut Report) -> Option<String> {
+        Some(self.get(key)?.text(report)?.text.to_string())
+    }
+
+    /// Every format is at version 1, which a document need not state.
+    pub fn check_version(&self, report: &mut Report) {
+        let version = self.get("version").and_then(|value| value.text(report));
+        if let Some(Name { text, at }) = version.filter(|version| &*version.text != "1") {
+            report
+                .error(at, format!("format version `{text}` is not supported; this program reads version 1"));
+        }
+    }
+}

@@ -1,0 +1,229 @@
+//! Interned names: small typed ids, tables indexed by them, and sets of them.
+
+use std::hash::Hash;
+use std::marker::PhantomData;
+use std::ops::{Index, IndexMut};
+
+use foldhash::fast::RandomState;
+use indexmap::IndexMap;
+use roaring::{MultiOps, RoaringBitmap};
+
+/// A position in one kind of [`Table`]. The document size limit keeps positions far below 2³².
+pub trait Id: Copy + Ord + Hash {
+    fn at(index: usize) -> Self;
+    fn index(self) -> usize;
+}
+
+/// Declares a type of [`Id`](crate::table::Id) for each name, so that a position in one table cannot be
+/// used in another.
+#[macro_export]
+macro_rules! ids {
+    ($($(#[$attribute:meta])* $visibility:vis $name:ident),* $(,)?) => {$(
+        $(#[$attribute])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        $visibility struct $name(u32);
+
+        impl $crate::table::Id for $name {
+            #[inline]
+            fn at(index: usize) -> Self {
+                Self(index as u32)
+            }
+
+            #[inline]
+            fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    )*};
+}
+
+/// Named values in the order they were written.
+#[derive(Clone, Debug)]
+pub struct Table<I, T> {
+    rows: IndexMap<String, T, RandomState>,
+    id: PhantomData<I>,
+}
+
+impl<I: Id, T> Table<I, T> {
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty()
+    }
+
+    pub fn id(&self, name: &str) -> Option<I> {
+        self.rows.get_index_of(name).map(I::at)
+    }
+
+    pub fn get(&self, name: &str) -> Option<&T> {
+        self.rows.get(name)
+    }
+
+    pub fn name(&self, id: I) -> &str {
+        self.rows.get_index(id.index()).map_or("", |(name, _)| name)
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.rows.keys().map(String::as_str)
+    }
+
+    pub fn sorted_names(&self, ids: impl IntoIterator<Item = I>) -> Vec<String> {
+        let mut names: Vec<_> = ids.into_iter().map(|id| self.name(id).to_owned()).collect();
+        names.sort_unstable();
+        names.dedup();
+        names
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (I, &T)> + Clone {
+        self.rows.values().enumerate().map(|(index, row)| (I::at(index), row))
+    }
+
+    pub fn rows(&self) -> &IndexMap<String, T, RandomState> {
+        &self.rows
+    }
+
+    pub fn named(&self) -> impl ExactSizeIterator<Item = (&str, &T)> {
+        self.rows.iter().map(|(name, row)| (name.as_str(), row))
+    }
+
+    pub fn values_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        self.rows.values_mut()
+    }
+
+    /// Adds a row at the end, or replaces the one of that name.
+    pub fn set(&mut self, name: String, row: T) {
+        self.rows.insert(name, row);
+    }
+
+    pub fn id_or_add(&mut self, name: &str, row: T) -> I {
+        self.id(name).unwrap_or_else(|| I::at(self.rows.insert_full(name.to_owned(), row).0))
+    }
+
+    /// Adds the other's rows, and returns the names that were taken already.
+    pub fn merge(&mut self, other: Self) -> Vec<String> {
+        let taken = other.names().filter(|name| self.rows.contains_key(*name)).map(str::to_owned).collect();
+        self.rows.extend(other.rows);
+        taken
+    }
+
+    pub fn into_rows(self) -> impl Iterator<Item = (String, T)> {
+        self.rows.into_iter()
+    }
+}
+
+impl<I: Id> Table<I, ()> {
+    pub fn intern(&mut self, name: &str) -> I {
+        self.id_or_add(name, ())
+    }
+}
+
+impl<I, T> Default for Table<I, T> {
+    fn default() -> Self {
+        Self { rows: IndexMap::default(), id: PhantomData }
+    }
+}
+
+impl<I, T> FromIterator<(String, T)> for Table<I, T> {
+    fn from_iter<R: IntoIterator<Item = (String, T)>>(rows: R) -> Self {
+        Self { rows: rows.into_iter().collect(), id: PhantomData }
+    }
+}
+
+impl<I: Id, T> Index<I> for Table<I, T> {
+    type Output = T;
+
+    fn index(&self, id: I) -> &T {
+        &self.rows[id.index()]
+    }
+}
+
+impl<I: Id, T> IndexMut<I> for Table<I, T> {
+    fn index_mut(&mut self, id: I) -> &mut T {
+        &mut self.rows[id.index()]
+    }
+}
+
+/// A compressed set of ids.
+#[derive(Clone, Debug, PartialEq)]
+pub struct IdSet<I> {
+    bits: RoaringBitmap,
+    id: PhantomData<I>,
+}
+
+impl<I: Id> IdSet<I> {
+    pub fn union_of<'a>(sets: impl IntoIterator<Item = &'a Self>) -> Self
+    where
+        I: 'a,
+    {
+        Self { bits: sets.into_iter().map(|set| &set.bits).union(), id: PhantomData }
+    }
+
+    pub fn len(&self) -> usize {
+        self.bits.len() as usize
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.bits.is_empty()
+    }
+
+    pub fn contains(&self, id: I) -> bool {
+        self.bits.contains(id.index() as u32)
+    }
+
+    pub fn is_subset(&self, other: &Self) -> bool {
+        self.bits.is_subset(&other.bits)
+    }
+
+    pub fn is_disjoint(&self, other: &Self) -> bool {
+        self.bits.is_disjoint(&other.bits)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = I> + '_ {
+        self.bits.iter().map(|index| I::at(index as usize))
+    }
+
+    /// Whether the id is new to the set.
+    pub fn insert(&mut self, id: I) -> bool {
+        self.bits.insert(id.index() as u32)
+    }
+
+    pub fn add_all(&mut self, other: &Self) {
+        self.bits |= &other.bits;
+    }
+
+    pub fn without(&self, other: &Self) -> Self {
+        Self { bits: &self.bits - &other.bits, id: PhantomData }
+    }
+
+    pub fn shared_with(&self, other: &Self) -> Self {
+        Self { bits: &self.bits & &other.bits, id: PhantomData }
+    }
+
+    /// Packs runs of ids, and returns the bytes that the set then takes.
+    pub fn compact(&mut self) -> usize {
+        self.bits.optimize();
+        self.bits.serialized_size()
+    }
+}
+
+impl<I> Default for IdSet<I> {
+    fn default() -> Self {
+        Self { bits: RoaringBitmap::new(), id: PhantomData }
+    }
+}
+
+impl<I: Id> Extend<I> for IdSet<I> {
+    fn extend<R: IntoIterator<Item = I>>(&mut self, ids: R) {
+        self.bits.extend(ids.into_iter().map(|id| id.index() as u32));
+    }
+}
+
+impl<I: Id> FromIterator<I> for IdSet<I> {
+    fn from_iter<R: IntoIterator<Item = I>>(ids: R) -> Self {
+        let mut set = Self::default();
+        set.extend(ids);
+        set
+    }
+}
