@@ -64,6 +64,9 @@ pub use coalition_words::{
     translator::{Hit, Translation},
 };
 pub use conflicts::{Barrier, Holding, Objection, Pool, Renames, SideMove, SideName, Wall, WallSide};
+pub use conflicts::{
+    FormerId, NameChange, NameChangeKind, RoleHistory, TooManyFormerRoles, UserHistory, UserRecord,
+};
 pub use deciding::{Decider, Explanation, Found, Ground, Outsider, Sought, Source, Standing};
 pub use denial::{Denial, Reason};
 pub use document::{MAX_DOCUMENT_BYTES, MAX_FILE_BYTES, decode};

@@ -1,5 +1,6 @@
 //! The `roles` section, and what each role inherits.
 
+use super::former_names::FormerNames;
 use super::permissions::{Permission, read_open_to};
 use super::{ConceptName, resolve};
 use crate::audience::Audience;
@@ -16,6 +17,7 @@ const MAX_AUTHORISED_BYTES: usize = 256 << 20;
 pub(crate) struct Role {
     pub(crate) at: Position,
     pub(crate) description: Option<String>,
+    pub(crate) former_names: FormerNames,
     pub(crate) concepts: Vec<ConceptName>,
     pub(crate) credentials: Vec<ConceptName>,
     pub(crate) may_request: Vec<ConceptName>,
@@ -85,6 +87,8 @@ fn read_one(
         "open_to",
         "may_request",
         "enabled",
+        "renamed_from",
+        "separate_from",
     ];
     let fields = Fields::of_entry(node, "a role", &keys, report);
     let description = fields.text("description", report);
@@ -95,6 +99,7 @@ fn read_one(
     Role {
         at: name.at,
         description,
+        former_names: FormerNames::of_role(&fields, report),
         concepts: ConceptName::read(&fields, "concept", report),
         credentials: ConceptName::read(&fields, "credentials", report),
         may_request,

@@ -12,6 +12,7 @@ mod evolution;
 mod granting;
 mod matching;
 mod matching_quality;
+mod name_history;
 mod ontology;
 mod outsiders;
 mod owl;

@@ -1,0 +1,14 @@
+//! What a home remembers of its roles' and users' former names.
+//!
+//! Providers and the coalition pool holdings by the names in a request, and never hear of a rename. So the home
+//! keeps sending the names that they know.
+
+mod change;
+mod likeness;
+mod look_alikes;
+mod roles;
+mod users;
+
+pub use change::{NameChange, NameChangeKind};
+pub use roles::{RoleHistory, TooManyFormerRoles};
+pub use users::{FormerId, UserHistory, UserRecord};
