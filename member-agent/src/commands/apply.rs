@@ -2,12 +2,16 @@
 
 use std::path::PathBuf;
 
-use coalition_engine::{Affected, Impact, SideName};
+use coalition_engine::{Affected, Impact, OutsiderImpact, SideName};
 use coalition_service::cli::{Format, RemoteOptions, SourceFile, plain, print, print_json};
+use coalition_service::pages::count;
 use reqwest::Method;
 
 use crate::grants::Revoked;
-use crate::policy::{Applied, Edits, Remapping};
+use crate::policy::{Applied, Edits, Remapping, outsiders};
+
+const SUBJECTS_SHOWN: usize = 20;
+const ITEMS_SHOWN: usize = 5;
 
 #[derive(clap::Args)]
 pub(super) struct Apply {
@@ -43,6 +47,9 @@ impl Apply {
             print(plain(&format!("The {entry} becomes: {}.", after.as_deref().unwrap_or("absent"))))?;
         }
         applied.impact.iter().flat_map(describe).try_for_each(|line| print(plain(&line)))?;
+        for line in applied.outsiders.iter().flat_map(describe_outsiders) {
+            print(plain(&line))?;
+        }
         if applied.edits.kept + applied.edits.superseded > 0 {
             let Edits { kept, superseded } = applied.edits;
             print(format!(
@@ -64,19 +71,11 @@ impl Apply {
 }
 
 fn describe(impact: &Impact) -> Vec<String> {
-    const SUBJECTS_SHOWN: usize = 20;
-    const ITEMS_SHOWN: usize = 5;
     let line = |verb: &str, Affected { subject, permissions, access, unlisted }: &Affected| {
         let access = access.iter().map(|it| format!("{} on {}", it.action, it.resource));
-        let mut items: Vec<_> =
-            permissions.iter().map(|name| format!("the permission {name}")).chain(access).collect();
-        let more = items.drain(items.len().min(ITEMS_SHOWN)..).count() + unlisted;
-        items.extend((more > 0).then(|| format!("and {more} more")));
-        format!(
-            "{} {verb} {}.",
-            if subject == "*" { "Anyone who is not stored" } else { subject },
-            items.join(", ")
-        )
+        let items = permissions.iter().map(|name| format!("the permission {name}")).chain(access).collect();
+        let subject = if subject == "*" { "Anyone who is not stored" } else { subject };
+        format!("{subject} {verb} {}.", first_few(items, *unlisted))
     };
     let mut lines = Vec::new();
     for (verb, listed, count) in
@@ -90,4 +89,38 @@ fn describe(impact: &Impact) -> Vec<String> {
     let caveat = "The policy is too large to try every access, so only permissions were compared.";
     lines.extend((!impact.access_compared).then(|| caveat.to_owned()));
     lines
+}
+
+fn describe_outsiders(impact: &OutsiderImpact) -> Vec<String> {
+    let mut lines = Vec::new();
+    for item in impact.audiences.iter().take(SUBJECTS_SHOWN) {
+        lines.push(format!("{}:", outsiders::audience(item)));
+        for (verb, change) in outsiders::changes(item) {
+            lines.push(format!("  {verb} {}.", first_few(outsiders::items(change), change.unlisted)));
+        }
+        if !item.changes_access() {
+            lines.push(format!("  {}", outsiders::UNCHANGED));
+        }
+        if item.grants > 0 {
+            lines.push(format!("  {} would change.", count(item.grants, "live grant")));
+        }
+    }
+    if impact.audiences.len() > SUBJECTS_SHOWN {
+        let more = count(impact.audiences.len() - SUBJECTS_SHOWN, "more audience");
+        lines.push(format!("For {more}, see --json."));
+    }
+    if !impact.is_complete {
+        lines.push(outsiders::INCOMPLETE.to_owned());
+    }
+    lines
+}
+
+/// `unlisted` more were left out before the list came here.
+fn first_few(mut items: Vec<String>, unlisted: usize) -> String {
+    let more = items.len().saturating_sub(ITEMS_SHOWN) + unlisted;
+    items.truncate(ITEMS_SHOWN);
+    if more > 0 {
+        items.push(format!("and {more} more"));
+    }
+    items.join(", ")
 }

@@ -4,7 +4,7 @@ mod routes;
 
 use std::sync::Arc;
 
-use coalition_engine::{Checked, Edit, Entry, Impact, Problems, Snapshot};
+use coalition_engine::{Checked, Edit, Entry, Impact, OutsiderImpact, Problems, Snapshot};
 use coalition_service::{Kind, Result, audit, http};
 pub(crate) use routes::routes;
 use schemars::JsonSchema;
@@ -27,6 +27,9 @@ struct Edited {
     /// Only for a dry run.
     #[serde(flatten)]
     impact: Option<Impact>,
+    /// Only for a dry run.
+    #[serde(flatten)]
+    outsiders: Option<OutsiderImpact>,
     #[serde(flatten)]
     withdrawn: Withdrawn,
     warnings: Problems,
@@ -71,14 +74,18 @@ async fn apply(agent: &Arc<Agent>, terms: &http::Edit, mut edits: Vec<Edit>) -> 
         Some(Entry::Rule(_)) => transition.withdraw(&mut transaction, &next).await?,
         _ => Withdrawn::default(),
     };
-    if !terms.dry_run {
+    let outsiders = if terms.dry_run {
+        Some(policy::outsiders::end_dry_run(agent, transition, transaction, &next, &withdrawn).await?)
+    } else {
         transition.commit(transaction, next, Change::Edits(edits.to_vec())).await?;
-    }
+        None
+    };
     Ok(Edited {
         dry_run: terms.dry_run,
         changed: edits.len(),
         already_implied_by,
         impact,
+        outsiders,
         withdrawn,
         warnings,
     })

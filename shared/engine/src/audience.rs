@@ -52,6 +52,10 @@ impl Audience {
         by_kind || self.named.contains(organisation)
     }
 
+    pub(crate) fn organisations(&self) -> impl Iterator<Item = &Organisation> {
+        self.named.iter()
+    }
+
     fn includes(&self, other: &Self) -> bool {
         self.members >= other.members
             && self.partners >= other.partners

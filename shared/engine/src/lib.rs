@@ -33,6 +33,7 @@ mod granting;
 mod ontology;
 mod organisation;
 mod outline;
+mod outsider_impact;
 mod policy;
 mod question;
 mod relations;
@@ -74,6 +75,9 @@ pub use granting::{Admitted, GrantedRole, Lapse, Outcome, Request};
 pub use ontology::{Evolution, Ontology, Sources};
 pub use organisation::{Applicant, InvalidId, MemberId, Organisation, PartnerId};
 pub use outline::{ConflictOutline, Mapping, MappingKind, Reachable, RoleOutline};
+pub use outsider_impact::{
+    AccessChange, AudienceImpact, LiveGrants, OutsiderGroup, OutsiderImpact, RouteChange,
+};
 pub use period::{InvalidPeriod, Period};
 pub use policy::{Edit, Effect, Entry, GRANT_TYPE, Policy, Route, RouteRefusal, Scope};
 pub use problem::{Checked, Position, Problem, Problems, Report, Severity};

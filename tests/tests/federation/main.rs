@@ -13,6 +13,7 @@ mod edits;
 mod example;
 mod exchange;
 mod http;
+mod impact;
 mod issuer;
 mod issuer_keys;
 mod joining;

@@ -14,7 +14,7 @@ const COALITIONS_FORMS: &str = "/admin/ontology/change /admin/members /admin/par
 const AGENTS_FORMS: &str = "/ /policy /grants /holdings";
 
 /// Keeps a server's session cookie, as a browser would.
-struct Visitor<'a> {
+pub(crate) struct Visitor<'a> {
     server: &'a Server,
     cookie: String,
 }
@@ -27,7 +27,7 @@ impl<'a> Visitor<'a> {
     }
 
     #[track_caller]
-    fn with_token(server: &'a Server, token: &str) -> Self {
+    pub(crate) fn with_token(server: &'a Server, token: &str) -> Self {
         let mut visitor = Self::new(server);
         let response = visitor.submit("/sign-in", &[("token", token)]);
         assert_eq!(response.status, 303, "{}", response.body);
@@ -59,7 +59,7 @@ impl<'a> Visitor<'a> {
             .to_owned()
     }
 
-    fn submit(&self, path: &str, fields: &[(&str, &str)]) -> Response {
+    pub(crate) fn submit(&self, path: &str, fields: &[(&str, &str)]) -> Response {
         self.call("POST", path).form(&[fields, &[("csrf", &self.csrf())]].concat()).send()
     }
 }

@@ -87,12 +87,13 @@ pub(crate) async fn propose(visit: &Visit, agent: &Data<Agent>, form: Form) -> R
 }
 
 /// These can differ under one version. Grants come and go all the time, so only whether any are lost counts.
-fn consequences(Applied { edits, withdrawn, .. }: &Applied) -> String {
+fn consequences(Applied { edits, outsiders, withdrawn, .. }: &Applied) -> String {
     json!([
         edits.superseded,
         withdrawn.dropped_sides,
         withdrawn.revoked.is_empty(),
-        withdrawn.staff.is_empty()
+        withdrawn.staff.is_empty(),
+        outsiders.as_ref().map(policy::outsiders::consequences)
     ])
     .to_string()
 }

@@ -2,17 +2,17 @@
 
 use std::collections::BTreeSet;
 
-use coalition_engine::{Affected, Impact, Offer};
+use coalition_engine::{Affected, AudienceImpact, Impact, Offer, OutsiderImpact};
 use coalition_service::pages::{Tone, capped_table, count, names, notice, prose};
 use maud::{Markup, html};
 
 use crate::grants::Revoked;
-use crate::policy::{Applied, Remapping};
+use crate::policy::{Applied, Remapping, outsiders};
 use crate::transition::Withdrawn;
 
 /// `offered` is what the policy in force offers.
 pub(super) fn show(
-    Applied { concepts, mappings, edits, impact, withdrawn, .. }: &Applied,
+    Applied { concepts, mappings, edits, impact, outsiders, withdrawn, .. }: &Applied,
     offered: &[Offer],
 ) -> Markup {
     let (before, after): (BTreeSet<_>, BTreeSet<_>) =
@@ -32,7 +32,29 @@ pub(super) fn show(
         }
         @if !mappings.is_empty() { h2 { "Mappings that change" } (capped_table(["Entry", "Before", "After"], mappings.iter().map(remapping), 0)) }
         @if !revoked.is_empty() { h2 { "Live grants that would be revoked" } (capped_table(["Holder", "Because"], revoked.iter().map(revocation), 0)) }
+        @if let Some(outsiders) = outsiders { (on_outsiders(outsiders)) }
         @if let Some(impact) = impact { (on_staff(impact)) }
+    }
+}
+
+fn on_outsiders(impact: &OutsiderImpact) -> Markup {
+    let row = |item: &AudienceImpact| {
+        let changes = html! {
+            @for (verb, change) in outsiders::changes(item) {
+                p { (verb) " " (names(outsiders::items(change))) @if change.unlisted > 0 { " and " (change.unlisted) " more" } }
+            }
+            @if !item.changes_access() { span.quiet { (outsiders::UNCHANGED) } }
+        };
+        [html! { (outsiders::audience(item)) }, changes, html! { (item.grants) }]
+    };
+    html! {
+        h2 { "Outsiders" }
+        @if !impact.is_complete { (notice(Tone::Wary, html! { (outsiders::INCOMPLETE) })) }
+        @if !impact.audiences.is_empty() {
+            (capped_table(["Audience", "Change", "Live grants that change"], impact.audiences.iter().map(row), 0))
+        } @else if impact.is_complete {
+            p.quiet { "No outsider gains or loses anything." }
+        }
     }
 }
 

@@ -40,7 +40,7 @@ pub(super) enum Form {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Input {
+pub(crate) enum Input {
     SubjectType,
     SubjectId,
     SubjectProperties,

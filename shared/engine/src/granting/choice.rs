@@ -15,7 +15,7 @@ use crate::table::{IdSet, PermissionId, RoleId};
 /// Past this many pairs of a candidate and a permission, only the most senior candidates compete.
 const MAX_PAIRS: usize = 1 << 20;
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 pub struct GrantedRole {
     pub name: String,
     pub generated: bool,

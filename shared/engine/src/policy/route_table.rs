@@ -15,7 +15,7 @@ use crate::question::Entity;
 use crate::table::{IdSet, PermissionId};
 
 /// These turn a service into a tunnel or echo its credential, so `*` does not stand for them.
-const NEVER_IMPLIED: [&str; 3] = ["CONNECT", "TRACE", "TRACK"];
+pub(crate) const NEVER_IMPLIED: [&str; 3] = ["CONNECT", "TRACE", "TRACK"];
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum RouteRefusal {

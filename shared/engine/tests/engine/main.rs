@@ -14,6 +14,7 @@ mod matching;
 mod matching_quality;
 mod name_history;
 mod ontology;
+mod outsider_impact;
 mod outsiders;
 mod owl;
 mod publishing;

@@ -1,0 +1,93 @@
+//! Which inputs a condition reads, and what it does with them.
+
+use super::expression::{Expression, Form, Input, Loop};
+use super::operator::Operator;
+use super::value::{List, Shared, Value};
+
+/// One place where a condition reads an input, or one key of it.
+pub(crate) struct InputUse<'a> {
+    pub(crate) input: Input,
+    pub(crate) key: Option<&'a str>,
+    pub(crate) usage: Usage<'a>,
+}
+
+pub(crate) enum Usage<'a> {
+    /// By `==`, `!=` or `in`, with strings that the condition spells out.
+    ComparedWith(Vec<&'a str>),
+    /// By `has`.
+    Presence,
+    Other,
+}
+
+/// It recurses no deeper than a condition may nest.
+pub(super) fn collect<'a>(part: &'a Expression, uses: &mut Vec<InputUse<'a>>) {
+    if let Some(found) = direct_use(part) {
+        uses.push(found);
+        return;
+    }
+    for operand in operands(part) {
+        collect(operand, uses);
+    }
+}
+
+fn direct_use(part: &Expression) -> Option<InputUse<'_>> {
+    match &part.form {
+        Form::Has(map, key) => input_under(map, Some(key), Usage::Presence),
+        Form::Binary(Operator::Equal | Operator::Unequal | Operator::In, operands) => {
+            let [left, right] = &**operands;
+            comparison(left, right).or_else(|| comparison(right, left))
+        }
+        _ => input_or_key(part, Usage::Other),
+    }
+}
+
+fn comparison<'a>(variable: &'a Expression, constant: &'a Expression) -> Option<InputUse<'a>> {
+    let texts = match constant.constant()? {
+        Value::List(List::Built(Shared::Computed(items))) => items.iter().map(text).collect::<Option<_>>()?,
+        single => vec![text(single)?],
+    };
+    input_or_key(variable, Usage::ComparedWith(texts))
+}
+
+fn text<'a>(value: &'a Value<'static>) -> Option<&'a str> {
+    match value {
+        Value::Text(text) => Some(&**text),
+        _ => None,
+    }
+}
+
+fn input_or_key<'a>(part: &'a Expression, usage: Usage<'a>) -> Option<InputUse<'a>> {
+    match &part.form {
+        Form::Field(map, key) => input_under(map, Some(key), usage),
+        Form::Binary(Operator::Index, operands) => {
+            let [map, key] = &**operands;
+            input_under(map, Some(text(key.constant()?)?), usage)
+        }
+        _ => input_under(part, None, usage),
+    }
+}
+
+fn input_under<'a>(part: &Expression, key: Option<&'a str>, usage: Usage<'a>) -> Option<InputUse<'a>> {
+    match part.form {
+        Form::Input(input) => Some(InputUse { input, key, usage }),
+        _ => None,
+    }
+}
+
+fn operands(part: &Expression) -> Vec<&Expression> {
+    match &part.form {
+        Form::Constant(_) | Form::Input(_) | Form::Variable(_) => Vec::new(),
+        Form::List(items) | Form::And(items) | Form::Or(items) => items.iter().collect(),
+        Form::Map(entries) => entries.iter().flat_map(|(key, value)| [key, value]).collect(),
+        Form::Field(operand, _) | Form::Has(operand, _) | Form::Not(operand) | Form::Negate(operand) => {
+            vec![operand]
+        }
+        Form::Choice(parts) => parts.iter().collect(),
+        Form::Binary(_, parts) => parts.iter().collect(),
+        Form::Call(_, arguments) => arguments.iter().map(|(argument, _)| argument).collect(),
+        Form::Loop(range, body) => match &**body {
+            Loop::All(test) | Loop::Exists(test) | Loop::ExistsOne(test) => vec![range, test],
+            Loop::Collect { test, item } => [&**range, item].into_iter().chain(test).collect(),
+        },
+    }
+}

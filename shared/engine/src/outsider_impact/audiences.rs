@@ -1,0 +1,169 @@
+//! The outsiders whom two policies can tell apart, each with an applicant to stand for them.
+
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+
+use itertools::Itertools;
+
+use super::budget::{Budget, Limited};
+use super::names::{near_spelling, stand_in};
+use super::report::OutsiderGroup;
+use super::rules::{RuleTerms, Unknown};
+use crate::ontology::Ontology;
+use crate::organisation::{Applicant, Organisation};
+use crate::policy::{Policy, USER_TYPE};
+use crate::question::Entity;
+
+/// Of up to so many credentials, every combination is tried.
+const MAX_COMBINED: usize = 3;
+
+/// An audience with one set of credentials.
+pub(super) struct Profile {
+    pub(super) group: OutsiderGroup,
+    pub(super) applicant: Applicant,
+    pub(super) credentials: Vec<String>,
+    /// The parts of the applicant that are stand-ins.
+    pub(super) unknowns: &'static [Unknown],
+}
+
+pub(super) struct Audiences<'a> {
+    ontology: &'a Ontology,
+    organisations: BTreeSet<Organisation>,
+    /// Those whose facts change come first, so that they are compared even if the limit is reached.
+    users: Vec<OutsiderGroup>,
+    /// Near spellings of every name that a fact or a condition has for an outsider.
+    subjects: HashSet<String>,
+    /// Those that either policy requires, and those that its rules name.
+    credentials: BTreeSet<&'a str>,
+    credentials_of_rules: BTreeSet<&'a str>,
+    /// No organisation and no user that a policy names is called this.
+    other_name: String,
+}
+
+impl<'a> Audiences<'a> {
+    pub(super) fn new(policies: [&'a Policy; 2], ontology: &'a Ontology, terms: &RuleTerms<'a>) -> Self {
+        let canonical = |name: &'a str| ontology.canonical(name).unwrap_or(name);
+        let credentials_of_rules: BTreeSet<&str> = terms.credentials.iter().copied().map(canonical).collect();
+        let mut credentials = credentials_of_rules.clone();
+        let mut organisations: BTreeSet<Organisation> =
+            terms.organisations.iter().filter_map(|name| name.parse().ok()).collect();
+        for mapping in policies.into_iter().flat_map(Policy::mappings) {
+            organisations.extend(mapping.open_to.organisations().cloned());
+            credentials.extend(mapping.requires.into_iter().map(canonical));
+        }
+
+        let mut subjects = terms.subjects.clone();
+        if terms.depend_on_facts {
+            let in_facts = policies.into_iter().flat_map(|policy| policy.relations.ids(USER_TYPE, None));
+            subjects.extend(in_facts.filter(|id| Applicant::could_be_called(id)));
+        }
+        let mut users = Vec::new();
+        for group in subjects.iter().filter_map(|subject| OutsiderGroup::of_subject(subject)) {
+            match group {
+                OutsiderGroup::Organisation(partner) => organisations.extend([partner]),
+                user => users.push(user),
+            }
+        }
+        users.sort_by_cached_key(|user| {
+            let [before, after] =
+                policies.map(|policy| policy.facts_about(Entity { kind: USER_TYPE, id: &user.to_string() }));
+            before == after
+        });
+
+        let names =
+            organisations.iter().map(Organisation::to_string).chain(subjects.iter().map(|&name| name.into()));
+        let name_parts: Vec<String> =
+            names.flat_map(|name| name.split(['/', ':']).map(str::to_owned).collect_vec()).collect();
+        Self {
+            ontology,
+            organisations,
+            users,
+            subjects: subjects.into_iter().map(near_spelling).collect(),
+            credentials,
+            credentials_of_rules,
+            other_name: stand_in("other", name_parts),
+        }
+    }
+
+    /// A profile comes after every broader one that covers it.
+    pub(super) fn profiles(&self, credential_sets: &[Vec<String>]) -> impl Iterator<Item = Profile> {
+        let others = [OutsiderGroup::OtherMembers, OutsiderGroup::OtherPartners];
+        let named = self.organisations.iter().cloned().map(OutsiderGroup::Organisation);
+        let of_organisations = credential_sets.iter().cartesian_product(others.into_iter().chain(named));
+        let of_users = self.users.iter().cloned().cartesian_product(credential_sets);
+        let pairs = of_organisations.map(|(credentials, group)| (group, credentials)).chain(of_users);
+        pairs.filter_map(|(group, credentials)| self.profile(group, credentials.clone()))
+    }
+
+    /// A set comes after those that it counts as. Of many credentials, each is tried alone, each that a
+    /// rule names with each other one, and all together.
+    pub(super) fn credential_sets(&self, budget: &mut Budget) -> Limited<Vec<Vec<String>>> {
+        let named = || self.credentials.iter().copied();
+        let sets: Box<dyn Iterator<Item = Vec<&str>>> = if self.credentials.len() <= MAX_COMBINED {
+            Box::new(named().powerset())
+        } else {
+            let alone = named().map(|credential| vec![credential]);
+            let pairs = self.credentials_of_rules.iter().copied().cartesian_product(named());
+            let pairs = pairs.map(|(of_rule, other)| vec![of_rule, other]);
+            Box::new([Vec::new()].into_iter().chain(alone).chain(pairs).chain([named().collect()]))
+        };
+        let mut by_meaning = BTreeMap::new();
+        for set in sets {
+            budget.spend(self.credentials.len() * set.len())?;
+            let held: Vec<String> = set.into_iter().sorted_unstable().map(str::to_owned).collect();
+            let meaning: Vec<&str> = named().filter(|wanted| self.has_credential(&held, wanted)).collect();
+            by_meaning.entry((meaning.len(), meaning)).or_insert(held);
+        }
+        Ok(by_meaning.into_values().collect())
+    }
+
+    /// Nothing for a partner with credentials, since a partner never has one.
+    fn profile(&self, group: OutsiderGroup, credentials: Vec<String>) -> Option<Profile> {
+        let staff = |organisation, user: &str| Applicant::Staff {
+            organisation,
+            user: user.to_owned(),
+            lineage: Vec::new(),
+        };
+        let (applicant, unknowns): (_, &'static [Unknown]) = match &group {
+            OutsiderGroup::OtherMembers => (
+                staff(self.other_name.parse().ok()?, &self.other_name),
+                &[Unknown::Organisation, Unknown::User, Unknown::Credentials],
+            ),
+            OutsiderGroup::Organisation(Organisation::Member(member)) => {
+                (staff(member.clone(), &self.other_name), &[Unknown::User, Unknown::Credentials])
+            }
+            OutsiderGroup::User { organisation, user } => {
+                (staff(organisation.clone(), user), &[Unknown::Credentials])
+            }
+            _ if !credentials.is_empty() => return None,
+            OutsiderGroup::OtherPartners => {
+                (Applicant::Partner(self.other_name.parse().ok()?), &[Unknown::Organisation, Unknown::User])
+            }
+            OutsiderGroup::Organisation(Organisation::Partner(partner)) => {
+                (Applicant::Partner(partner.clone()), &[])
+            }
+        };
+        Some(Profile { group, applicant, credentials, unknowns })
+    }
+
+    /// The organisation if a policy names it, or else the other members or the other partners.
+    pub(super) fn group_of(&self, organisation: Organisation) -> OutsiderGroup {
+        match organisation {
+            _ if self.organisations.contains(&organisation) => OutsiderGroup::Organisation(organisation),
+            Organisation::Member(_) => OutsiderGroup::OtherMembers,
+            Organisation::Partner(_) => OutsiderGroup::OtherPartners,
+        }
+    }
+
+    /// Whether a fact or a condition names this outsider, in any spelling.
+    pub(super) fn names_subject(&self, subject: &str) -> bool {
+        !self.subjects.is_empty() && self.subjects.contains(&near_spelling(subject))
+    }
+
+    /// Whether one of the `held` credentials is the `wanted` one, or a kind of it.
+    pub(super) fn has_credential(&self, held: &[String], wanted: &str) -> bool {
+        held.iter().any(|own| match (self.ontology.find(own), self.ontology.find(wanted)) {
+            (Some(lower), Some(upper)) => self.ontology.kinds.is_at_or_below(lower, upper),
+            _ => own == wanted,
+        })
+    }
+}

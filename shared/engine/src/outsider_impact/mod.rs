@@ -1,0 +1,123 @@
+//! What outsiders gain and lose by a change of policy.
+//!
+//! Nothing here decides anything. It sorts outsiders, requests and resources into classes that neither
+//! policy can tell apart, and puts one of each class to the code that grants and decides.
+
+mod access;
+mod audiences;
+mod budget;
+mod listing;
+mod live_grants;
+mod names;
+mod path_classes;
+mod patterns;
+mod prober;
+mod probes;
+mod report;
+mod requests;
+mod resource_probes;
+mod route_probes;
+mod route_summary;
+mod rules;
+
+use access::Difference;
+use audiences::Audiences;
+use budget::{Budget, Limited};
+use listing::Listing;
+pub use live_grants::LiveGrants;
+use prober::Prober;
+use probes::Probes;
+pub use report::{AccessChange, AudienceImpact, OutsiderGroup, RouteChange};
+use requests::obtainable;
+use rules::{OutsiderRules, RuleTerms};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::snapshot::Snapshot;
+
+/// What outsiders gain and lose by a change of policy.
+///
+/// An audience has whatever some request of theirs could be granted and then be permitted, with every
+/// role on and nothing held.
+///
+/// ```
+/// use std::sync::Arc;
+///
+/// use coalition_engine::{LiveGrants, Ontology, OutsiderImpact, Snapshot};
+///
+/// let ontology = Arc::new(Ontology::parse("concepts: {query: {}}")?.value);
+/// let open = "permissions: {browse: {concept: query, routes: ['GET /items/{id}']}}";
+/// let closed = format!("{open}\nrules: [{{effect: deny, subject: {{organisation: jn}}}}]");
+/// let before = Snapshot::parse(open, ontology.clone())?.value;
+/// let after = Snapshot::parse(&closed, ontology)?.value;
+///
+/// let impact = OutsiderImpact::between(&before, &after, &LiveGrants::default());
+/// assert_eq!(impact.audiences[0].audience.to_string(), "jn");
+/// assert_eq!(impact.audiences[0].losses.routes[0].route, "GET /items/{id}");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct OutsiderImpact {
+    /// The last item that covers an outsider speaks for them. If none does, nothing changes for them.
+    #[serde(rename = "outsiders")]
+    pub audiences: Vec<AudienceImpact>,
+    /// False if a limit was reached. More may then change than is listed.
+    #[serde(rename = "outsiders_complete")]
+    pub is_complete: bool,
+}
+
+impl OutsiderImpact {
+    /// The work that [`Self::between`] spends on the audiences at most, and again on the live grants.
+    /// A step is about the work of one decision.
+    pub const MAX_STEPS: usize = 10_000_000;
+
+    /// Compares the policy in force with the one that would replace it.
+    pub fn between(before: &Snapshot, after: &Snapshot, grants: &LiveGrants) -> Self {
+        Self::between_within(before, after, grants, Self::MAX_STEPS)
+    }
+
+    /// The same, with another limit than [`Self::MAX_STEPS`].
+    pub fn between_within(
+        before: &Snapshot,
+        after: &Snapshot,
+        grants: &LiveGrants,
+        max_steps: usize,
+    ) -> Self {
+        let policies = [&**before.policy(), &**after.policy()];
+        let mut terms = RuleTerms::default();
+        let [rules_before, rules_after] = policies.map(|policy| OutsiderRules::of(policy, &mut terms));
+        let audiences = Audiences::new(policies, after.ontology(), &terms);
+        let mut listing = Listing::new(&audiences);
+
+        let mut budget = Budget::new(max_steps);
+        let mut is_complete = false;
+        if let Ok(probes) = Probes::new(policies, &terms, &mut budget) {
+            let probers =
+                [Prober::new(before, rules_before, &probes), Prober::new(after, rules_after, &probes)];
+            let listed = list_audiences(&probers, &terms, &audiences, &mut listing, &mut budget);
+            // With a budget of their own, the grants that happen to be live never decide what is listed.
+            let counted =
+                grants.count_changed(&probers, &terms, &audiences, &mut listing, &mut Budget::new(max_steps));
+            is_complete = listed.is_ok() && counted.is_ok();
+        }
+        grants.count_revoked(&mut listing);
+        Self { audiences: listing.finish(), is_complete }
+    }
+}
+
+fn list_audiences<'a>(
+    [before, after]: &[Prober<'_, 'a>; 2],
+    terms: &RuleTerms<'a>,
+    audiences: &Audiences<'a>,
+    listing: &mut Listing<'_, 'a>,
+    budget: &mut Budget,
+) -> Limited<()> {
+    let credential_sets = audiences.credential_sets(budget)?;
+    for profile in audiences.profiles(&credential_sets) {
+        let had = obtainable(before, terms, &profile, budget)?;
+        let has = obtainable(after, terms, &profile, budget)?;
+        listing.add(profile, Difference::between(&had, &has), after.probes, budget)?;
+    }
+    Ok(())
+}
