@@ -1,12 +1,14 @@
-//! No sibling modules import each other in a circle, at any level of any crate.
+//! The crates depend on each other in layers, and no sibling modules import each other in a circle, at any
+//! level of any crate.
 //!
 //! An import counts against the module that defines the item, through any re-exports. A module may
 //! use what its parent defines.
 #![allow(clippy::unwrap_used)]
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
+use std::process::Command;
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -136,4 +138,41 @@ fn a_circle_is_found_at_any_level_and_behind_a_re_export() {
 
     sources.insert(vec!["bank".to_owned()], "fn pay(_: crate::shop::Shop) {}".to_owned());
     assert_eq!(circles(&sources), ["bank, shop"]);
+}
+
+/// The workspace's other crates that are built for a program that depends on this one alone.
+fn built_with(package: &str, flags: &[&str]) -> BTreeSet<String> {
+    let output = Command::new(env!("CARGO"))
+        .args(["tree", "--offline", "--locked", "--edges", "normal,build", "--prefix", "none"])
+        .args(["--package", package])
+        .args(flags)
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let tree = String::from_utf8(output.stdout).unwrap();
+    let names = tree.lines().filter_map(|line| line.split(' ').next());
+    let is_own = |name: &&str| name.starts_with("coalition") || *name == "member-agent";
+    names.filter(is_own).filter(|name| *name != package).map(str::to_owned).collect()
+}
+
+#[test]
+fn the_decision_core_the_protocol_and_the_importers_build_without_the_work_on_words() {
+    assert!(built_with("coalition-engine", &[]).contains("coalition-words"));
+    assert!(!built_with("coalition-engine", &["--no-default-features"]).contains("coalition-words"));
+    assert!(!built_with("coalition-protocol", &[]).contains("coalition-words"));
+    assert!(!built_with("coalition-importers", &[]).contains("coalition-words"));
+}
+
+#[test]
+fn the_crates_under_the_engine_depend_only_on_those_below_them() {
+    let layers = ["coalition-base", "coalition-ontology", "coalition-words"];
+    for (place, package) in layers.iter().enumerate() {
+        assert_eq!(Vec::from_iter(built_with(package, &["--all-features"])), layers[..place], "{package}");
+    }
+}
+
+#[test]
+fn neither_server_depends_on_the_other() {
+    assert!(!built_with("coalition", &[]).contains("member-agent"));
+    assert!(!built_with("member-agent", &[]).contains("coalition"));
 }

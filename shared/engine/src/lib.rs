@@ -20,6 +20,14 @@
 //! assert_eq!(outcome.roles[0].name, "dealer");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! # Features
+//!
+//! `words`, which is on by default, adds plain-language search (`Ontology::translate`), matching
+//! (`Ontology::correspondences`) and suggestions (`Snapshot::suggestions`). No decision or grant needs it.
+
+// Some of what a policy keeps is read only by suggestions. The build with them finds what is really unused.
+#![cfg_attr(not(feature = "words"), allow(dead_code, unused_imports))]
 
 pub mod document;
 
