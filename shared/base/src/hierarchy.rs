@@ -17,18 +17,24 @@ use crate::table::{Id, IdSet};
 /// The most runs that building a closure may handle: 128 MiB of them.
 const MAX_RUNS: usize = 1 << 24;
 
+/// One node directly below another.
 #[derive(Clone, Copy)]
 pub struct Link<I> {
+    /// The lower node.
     pub below: I,
+    /// The upper node.
     pub above: I,
 }
 
+/// Why some links could not be made part of a hierarchy.
 pub enum Flaw<I> {
     /// Each node is directly below the next, and the last is the first again.
     Cycle(Vec<I>),
+    /// So many links cross between branches that the closure would pass its limit on memory.
     TooTangled,
 }
 
+/// A partial order of ids, which answers whether one is below another without a search.
 #[derive(Debug)]
 pub struct Hierarchy<I> {
     parents: Vec<Vec<I>>,
@@ -113,6 +119,7 @@ impl<I: Id> Hierarchy<I> {
         &self.runs[self.leader[upper.index()].index()]
     }
 
+    /// A node's place in [`Self::bottom_up`].
     pub fn rank(&self, id: I) -> u32 {
         self.rank[id.index()]
     }
@@ -122,25 +129,30 @@ impl<I: Id> Hierarchy<I> {
         self.leader[id.index()]
     }
 
+    /// Whether links lead from `lower` up to `upper`, or they are the same.
     pub fn is_at_or_below(&self, lower: I, upper: I) -> bool {
         let rank = self.rank(lower);
         let runs = self.runs(upper);
         runs.get(runs.partition_point(|run| run.end <= rank)).is_some_and(|run| run.start <= rank)
     }
 
+    /// A node and everything below it.
     pub fn at_or_below(&self, upper: I) -> impl Iterator<Item = I> + '_ {
         self.runs(upper).iter().flat_map(Range::clone).map(|rank| self.by_rank[rank as usize])
     }
 
+    /// These nodes and everything below any of them.
     pub fn at_or_below_any(&self, uppers: impl IntoIterator<Item = I>) -> IdSet<I> {
         let runs = uppers.into_iter().flat_map(|upper| self.runs(upper).iter().cloned()).collect();
         merged(runs).into_iter().flatten().map(|rank| self.by_rank[rank as usize]).collect()
     }
 
+    /// How many nodes [`Self::at_or_below`] would give.
     pub fn count_at_or_below(&self, upper: I) -> usize {
         self.runs(upper).iter().map(ExactSizeIterator::len).sum()
     }
 
+    /// These nodes and everything above any of them.
     pub fn at_or_above_any(&self, lowers: impl IntoIterator<Item = I>) -> IdSet<I> {
         self.climb(lowers, |_| true)
     }
@@ -176,6 +188,7 @@ impl<I: Id> Hierarchy<I> {
         Vec::new()
     }
 
+    /// The nodes directly above one.
     pub fn parents(&self, id: I) -> &[I] {
         &self.parents[id.index()]
     }

@@ -5,11 +5,14 @@
 //! have further methods that are hidden from the documentation. They are for the engine's own crates, and
 //! may change in any release.
 
+#![warn(missing_docs)]
+
 pub mod document;
 pub mod hierarchy;
 pub mod period;
 pub mod problem;
 pub mod ranges;
 pub mod released;
+pub mod schema;
 pub mod spelling;
 pub mod table;

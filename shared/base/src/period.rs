@@ -8,9 +8,11 @@ use jiff::{SignedDuration, Span, SpanRelativeTo, Timestamp};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
+/// A length of time in whole seconds, written as `15m`, `1h 30m`, `30d` or `PT8H`. A day is 24 hours.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Period(u32);
 
+/// A text that is not a [`Period`].
 #[derive(Debug, thiserror::Error)]
 #[error("`{0}` is not a duration: write whole seconds up to 100 years, such as 90s, 15m, 8h or 30d")]
 pub struct InvalidPeriod(String);
@@ -19,14 +21,17 @@ impl Period {
     const DAY: u32 = 24 * 60 * 60;
     const LONGEST: u32 = 100 * 366 * Self::DAY;
 
+    /// A period of so many seconds.
     pub const fn from_seconds(seconds: u32) -> Self {
         Self(seconds)
     }
 
+    /// Its length in seconds.
     pub const fn seconds(self) -> u32 {
         self.0
     }
 
+    /// Whether it has no length.
     pub const fn is_zero(self) -> bool {
         self.0 == 0
     }
@@ -42,6 +47,7 @@ impl Period {
         Self((end.as_second() - start.as_second()).clamp(0, Self::LONGEST.into()) as u32)
     }
 
+    /// The whole second from which this period reaches `end`.
     #[inline]
     pub fn before(self, end: Timestamp) -> Timestamp {
         Timestamp::from_second(end.as_second() - i64::from(self.0)).unwrap_or(Timestamp::MIN)

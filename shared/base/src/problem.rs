@@ -15,23 +15,34 @@ const MAX_SUGGESTIONS: usize = 50;
 /// Lines and columns count characters from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
 pub struct Position {
+    /// The line, from 1.
     pub line: u32,
+    /// The character within the line, from 1.
     pub column: u32,
 }
 
+/// Whether a problem keeps a document from being used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
+#[schemars(transform = crate::schema::plain_enum)]
 pub enum Severity {
+    /// The document cannot be used.
     Error,
+    /// The document can be used, but may not say what its author meant.
     Warning,
 }
 
+/// One thing that is wrong with a document.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub struct Problem {
+    /// Whether it is an error or a warning.
     pub severity: Severity,
+    /// What is wrong.
     pub message: String,
+    /// Where it is, if it has one place.
     #[serde(flatten)]
     pub position: Option<Position>,
+    /// What to do about it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub help: Option<String>,
 }
@@ -78,14 +89,17 @@ impl fmt::Display for Problem {
 pub struct Problems(Vec<Problem>);
 
 impl Problems {
+    /// The errors and the warnings together.
     pub fn iter(&self) -> impl Iterator<Item = &Problem> {
         self.0.iter()
     }
 
+    /// Whether there is neither an error nor a warning.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
+    /// The errors, without the warnings.
     pub fn errors(&self) -> impl Iterator<Item = &Problem> {
         self.iter().filter(|problem| problem.severity == Severity::Error)
     }
@@ -109,7 +123,9 @@ impl std::error::Error for Problems {}
 /// A value that passed validation, and what its author should still know.
 #[derive(Debug)]
 pub struct Checked<T> {
+    /// What was read.
     pub value: T,
+    /// The problems that did not keep it from being used.
     pub warnings: Problems,
 }
 
@@ -144,6 +160,7 @@ impl Report {
         }
     }
 
+    /// Adds an error, at a position or at `None`.
     pub fn error(&mut self, at: impl Into<Option<Position>>, message: impl Into<String>) {
         self.add(Problem::error(at, message));
     }
@@ -193,6 +210,7 @@ impl Report {
         report
     }
 
+    /// The value with the warnings, or all the problems if any of them is an error.
     pub fn finish<T>(self, value: T) -> Result<Checked<T>, Problems> {
         let valid = self.errors.is_empty();
         let problems = self.into_problems();

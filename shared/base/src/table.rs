@@ -10,7 +10,9 @@ use roaring::{MultiOps, RoaringBitmap};
 
 /// A position in one kind of [`Table`]. The document size limit keeps positions far below 2³².
 pub trait Id: Copy + Ord + Hash {
+    /// The id of the row at a position.
     fn at(index: usize) -> Self;
+    /// The position of its row.
     fn index(self) -> usize;
 }
 
@@ -45,30 +47,37 @@ pub struct Table<I, T> {
 }
 
 impl<I: Id, T> Table<I, T> {
+    /// How many rows it has.
     pub fn len(&self) -> usize {
         self.rows.len()
     }
 
+    /// Whether it has no rows.
     pub fn is_empty(&self) -> bool {
         self.rows.is_empty()
     }
 
+    /// The id of the row with exactly this name.
     pub fn id(&self, name: &str) -> Option<I> {
         self.rows.get_index_of(name).map(I::at)
     }
 
+    /// The row with exactly this name.
     pub fn get(&self, name: &str) -> Option<&T> {
         self.rows.get(name)
     }
 
+    /// A row's name.
     pub fn name(&self, id: I) -> &str {
         self.rows.get_index(id.index()).map_or("", |(name, _)| name)
     }
 
+    /// The names, in order.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.rows.keys().map(String::as_str)
     }
 
+    /// The names of these rows, sorted and each once.
     pub fn sorted_names(&self, ids: impl IntoIterator<Item = I>) -> Vec<String> {
         let mut names: Vec<_> = ids.into_iter().map(|id| self.name(id).to_owned()).collect();
         names.sort_unstable();
@@ -76,18 +85,22 @@ impl<I: Id, T> Table<I, T> {
         names
     }
 
+    /// Each row with its id, in order.
     pub fn iter(&self) -> impl Iterator<Item = (I, &T)> + Clone {
         self.rows.values().enumerate().map(|(index, row)| (I::at(index), row))
     }
 
+    /// The rows as a map from their names.
     pub fn rows(&self) -> &IndexMap<String, T, RandomState> {
         &self.rows
     }
 
+    /// Each row with its name, in order.
     pub fn named(&self) -> impl ExactSizeIterator<Item = (&str, &T)> {
         self.rows.iter().map(|(name, row)| (name.as_str(), row))
     }
 
+    /// Each row, to be changed in place.
     pub fn values_mut(&mut self) -> impl Iterator<Item = &mut T> {
         self.rows.values_mut()
     }
@@ -97,6 +110,7 @@ impl<I: Id, T> Table<I, T> {
         self.rows.insert(name, row);
     }
 
+    /// The id of the row with this name. If there is none, `row` is added under it.
     pub fn id_or_add(&mut self, name: &str, row: T) -> I {
         self.id(name).unwrap_or_else(|| I::at(self.rows.insert_full(name.to_owned(), row).0))
     }
@@ -108,12 +122,14 @@ impl<I: Id, T> Table<I, T> {
         taken
     }
 
+    /// Gives up each row with its name, in order.
     pub fn into_rows(self) -> impl Iterator<Item = (String, T)> {
         self.rows.into_iter()
     }
 }
 
 impl<I: Id> Table<I, ()> {
+    /// The id of a name, which is added if it is new.
     pub fn intern(&mut self, name: &str) -> I {
         self.id_or_add(name, ())
     }
@@ -153,6 +169,7 @@ pub struct IdSet<I> {
 }
 
 impl<I: Id> IdSet<I> {
+    /// The ids that are in any of the sets.
     pub fn union_of<'a>(sets: impl IntoIterator<Item = &'a Self>) -> Self
     where
         I: 'a,
@@ -160,26 +177,32 @@ impl<I: Id> IdSet<I> {
         Self { bits: sets.into_iter().map(|set| &set.bits).union(), id: PhantomData }
     }
 
+    /// How many ids it has.
     pub fn len(&self) -> usize {
         self.bits.len() as usize
     }
 
+    /// Whether it has no ids.
     pub fn is_empty(&self) -> bool {
         self.bits.is_empty()
     }
 
+    /// Whether it has this id.
     pub fn contains(&self, id: I) -> bool {
         self.bits.contains(id.index() as u32)
     }
 
+    /// Whether the other has every id of this one.
     pub fn is_subset(&self, other: &Self) -> bool {
         self.bits.is_subset(&other.bits)
     }
 
+    /// Whether the two have no id in common.
     pub fn is_disjoint(&self, other: &Self) -> bool {
         self.bits.is_disjoint(&other.bits)
     }
 
+    /// The ids, in ascending order.
     pub fn iter(&self) -> impl Iterator<Item = I> + '_ {
         self.bits.iter().map(|index| I::at(index as usize))
     }
@@ -189,14 +212,17 @@ impl<I: Id> IdSet<I> {
         self.bits.insert(id.index() as u32)
     }
 
+    /// Adds every id of the other.
     pub fn add_all(&mut self, other: &Self) {
         self.bits |= &other.bits;
     }
 
+    /// The ids of this set that the other lacks.
     pub fn without(&self, other: &Self) -> Self {
         Self { bits: &self.bits - &other.bits, id: PhantomData }
     }
 
+    /// The ids that are in both sets.
     pub fn shared_with(&self, other: &Self) -> Self {
         Self { bits: &self.bits & &other.bits, id: PhantomData }
     }

@@ -23,6 +23,7 @@ impl Audience {
         Self { members: true, ..Self::default() }
     }
 
+    /// All members and all partners.
     pub fn everyone() -> Self {
         Self { members: true, partners: true, ..Self::default() }
     }
@@ -40,10 +41,12 @@ impl Audience {
         self.partners
     }
 
+    /// Whether a member is let in without being named.
     pub fn admits_any_member(&self) -> bool {
         self.members
     }
 
+    /// Whether an organisation is let in, by its kind or by its name.
     pub fn admits(&self, organisation: &Organisation) -> bool {
         let by_kind = match organisation {
             Organisation::Member(_) => self.members,

@@ -11,13 +11,16 @@ const RESERVED: [&str; 6] = ["members", "everyone", "nobody", "coalition", "part
 const PARTNER_PREFIX: &str = "partner:";
 const MAX_ID_BYTES: usize = 63;
 
+/// A text that cannot be a member's or a partner's id.
 #[derive(Debug, thiserror::Error)]
 pub enum InvalidId {
+    /// It is empty or too long, or has a character that an id cannot have there.
     #[error(
         "`{0}` is not a valid id: use up to {MAX_ID_BYTES} ASCII letters, digits, `.`, `_` and `-`, \
          starting with a letter or a digit"
     )]
     Malformed(String),
+    /// It is a word such as `everyone`, which already means something where a member's id may stand.
     #[error("`{0}` is a reserved word and cannot be a member's id")]
     Reserved(String),
 }
@@ -42,6 +45,7 @@ macro_rules! text_id {
         pub struct $name(String);
 
         impl $name {
+            /// The id as text.
             pub fn as_str(&self) -> &str {
                 &self.0
             }
@@ -86,7 +90,9 @@ text_id!(
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(try_from = "String", into = "String")]
 pub enum Organisation {
+    /// A member of the coalition.
     Member(MemberId),
+    /// An exterior partner.
     Partner(PartnerId),
 }
 
@@ -128,12 +134,16 @@ impl fmt::Display for Organisation {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Applicant {
-    /// A member's user. The lineage is the acting roles and all their seniors, under opaque names.
+    /// A member's user.
     Staff {
+        /// The user's home.
         organisation: MemberId,
+        /// The user's name at home.
         user: String,
+        /// The roles that the user acts in and all their seniors, under opaque names.
         lineage: Vec<String>,
     },
+    /// An exterior partner, which asks as a whole.
     Partner(PartnerId),
 }
 
@@ -144,6 +154,7 @@ impl Applicant {
             || name.split_once('/').is_some_and(|(home, _)| home.parse::<MemberId>().is_ok())
     }
 
+    /// Where the applicant comes from.
     pub fn organisation(&self) -> Organisation {
         match self {
             Self::Staff { organisation, .. } => Organisation::Member(organisation.clone()),

@@ -7,31 +7,43 @@ use crate::spelling::composed;
 /// What is known of a subject, an action or a resource, or of the circumstances.
 pub type Properties = serde_json::Map<String, serde_json::Value>;
 
+/// May this subject do this action on this resource?
 #[derive(Clone, Copy, Debug)]
 pub struct Question<'a> {
+    /// Who would act.
     pub subject: Described<'a>,
+    /// What they would do.
     pub action: Action<'a>,
+    /// What they would do it to.
     pub resource: Described<'a>,
+    /// What a condition sees as `context`.
     pub context: Option<&'a Properties>,
 }
 
 /// A subject or a resource. `kind` is what policies and AuthZEN call `type`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Entity<'a> {
+    /// Its type, such as `user`.
     pub kind: &'a str,
+    /// Its id among those of its type.
     pub id: &'a str,
 }
 
 /// An entity, with properties that lie over the stored ones, key by key.
 #[derive(Clone, Copy, Debug)]
 pub struct Described<'a> {
+    /// Which entity it is.
     pub entity: Entity<'a>,
+    /// What the question says of it.
     pub properties: Option<&'a Properties>,
 }
 
+/// What a subject would do.
 #[derive(Clone, Copy, Debug)]
 pub struct Action<'a> {
+    /// Its name in the policy, such as `read`.
     pub name: &'a str,
+    /// What the question says of it.
     pub properties: Option<&'a Properties>,
 }
 

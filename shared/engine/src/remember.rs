@@ -11,7 +11,9 @@ use crate::period::Period;
 /// How long a holding outlasts its grant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Remember {
+    /// For this long after the grant expires. The default is no time at all.
     For(Period),
+    /// Without end.
     Forever,
 }
 

@@ -9,6 +9,7 @@ use crate::granting::{Outcome, Request};
 use crate::organisation::{Applicant, Organisation};
 use crate::snapshot::Snapshot;
 
+/// A provider whose grants add up in memory, for trying a policy's conflicts without a database.
 pub struct Simulation {
     snapshot: Snapshot,
     /// By organisation, conflict and pool: the latest expiry of each side.
@@ -16,10 +17,12 @@ pub struct Simulation {
 }
 
 impl Simulation {
+    /// A provider that has granted nothing yet.
     pub fn new(snapshot: Snapshot) -> Self {
         Self { snapshot, held: HashMap::new() }
     }
 
+    /// The policy and the ontology by which it decides.
     pub fn snapshot(&self) -> &Snapshot {
         &self.snapshot
     }
@@ -42,6 +45,7 @@ impl Simulation {
         admitted.decide(&holdings, now)
     }
 
+    /// Counts an outcome as granted until `expires_at`, so that later requests meet the sides that it holds.
     pub fn record(&mut self, applicant: &Applicant, outcome: &Outcome, expires_at: Timestamp) {
         for side in self.snapshot.policy.sides_of(&outcome.permissions) {
             for pool in Pool::all_of(applicant) {

@@ -27,25 +27,35 @@ pub struct Evolution<'a> {
 /// What differs between two versions. Concepts have their later names, unless they were removed.
 #[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
 pub struct Diff {
+    /// The concepts that are new.
     pub added: Vec<String>,
+    /// The concepts whose definitions differ.
     pub changed: Vec<String>,
+    /// The concepts that are gone.
     pub removed: Vec<String>,
+    /// The concepts that have another name.
     pub renamed: Vec<Renaming>,
     /// Those that were added, changed or removed.
     pub relations: Vec<String>,
+    /// How many axioms are new.
     pub axioms_added: usize,
+    /// How many axioms are gone.
     pub axioms_removed: usize,
 }
 
+/// A concept that has another name in the later version.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Renaming {
+    /// Its earlier name.
     pub from: String,
+    /// Its later name.
     pub to: String,
 }
 
 /// A concept that now stands for one that it did not stand for before.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
 pub struct Widened {
+    /// The concept that stands for more, by its later name.
     pub concept: String,
     /// By its earlier name.
     pub now_covers: String,
@@ -56,6 +66,7 @@ pub struct Widened {
 }
 
 impl<'a> Evolution<'a> {
+    /// Follows each concept by its name, or failing that by its IRI or an alias.
     pub fn between(before: &'a Ontology, after: &'a Ontology) -> Self {
         let (mut successors, mut predecessors) = (Vec::new(), vec![Vec::new(); after.concepts().len()]);
         for (id, concept) in before.definitions.concepts.iter() {
@@ -79,6 +90,7 @@ impl<'a> Evolution<'a> {
         self.successors[self.before.find(name)?.index()].map(|id| self.after.name_of(id))
     }
 
+    /// What was added, changed, removed and renamed.
     pub fn diff(&self) -> Diff {
         let (before, after) = (&self.before.definitions, &self.after.definitions);
         let mut diff = Diff::default();

@@ -11,6 +11,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#![warn(missing_docs)]
+
 pub mod definitions;
 pub mod rdf;
 
@@ -49,14 +51,17 @@ pub struct Ontology {
 }
 
 impl Ontology {
+    /// The name that its file gives it.
     pub fn name(&self) -> Option<&str> {
         self.definitions.name.as_deref()
     }
 
+    /// Its file in YAML, which [`Self::parse`] reads back.
     pub fn to_yaml(&self) -> String {
         self.definitions.tree().to_yaml()
     }
 
+    /// Each concept with its name, in the order they were written.
     pub fn concepts(&self) -> impl ExactSizeIterator<Item = (&str, &Concept)> {
         self.definitions.concepts.named()
     }
@@ -66,6 +71,7 @@ impl Ontology {
         self.find(name).map(|id| (self.name_of(id), &self.definitions.concepts[id]))
     }
 
+    /// The own name of the concept that [`Self::concept`] finds.
     pub fn canonical(&self, name: &str) -> Option<&str> {
         self.find(name).map(|id| self.name_of(id))
     }
@@ -146,6 +152,7 @@ impl Ontology {
         self.names.find_exactly(name)
     }
 
+    /// The id of the concept that [`Self::concept`] finds.
     #[inline]
     pub fn find(&self, name: &str) -> Option<ConceptId> {
         self.names.find(name)
@@ -170,19 +177,23 @@ impl Ontology {
         Some(id)
     }
 
+    /// A concept's own name.
     #[inline]
     pub fn name_of(&self, id: ConceptId) -> &str {
         self.definitions.concepts.name(id)
     }
 
+    /// A concept's IRI. For one that has none of its own, one is made from its name.
     pub fn iri_of(&self, id: ConceptId) -> Cow<'_, str> {
         Sort::Concept.iri(self.name_of(id), &self.definitions.concepts[id].iri)
     }
 
+    /// The concepts' names for a message, with `last_joint`, such as "and", before the last.
     pub fn listed(&self, ids: &[ConceptId], last_joint: &str) -> String {
         listed(ids.iter().map(|&id| self.name_of(id)), last_joint)
     }
 
+    /// Whether what is said of a concept contradicts itself, so that nothing can be one.
     #[inline]
     pub fn is_unsatisfiable(&self, id: ConceptId) -> bool {
         self.unsatisfiable.contains(id)

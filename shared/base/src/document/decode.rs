@@ -64,6 +64,7 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
+/// The position just after a text's last character.
 pub fn end_of(text: &str) -> Position {
     let last_line = text.rsplit('\n').next().unwrap_or_default();
     Position { line: text.matches('\n').count() as u32 + 1, column: last_line.chars().count() as u32 + 1 }

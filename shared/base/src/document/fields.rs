@@ -3,6 +3,7 @@
 use super::node::{Name, Node};
 use crate::problem::{Problem, Report, listed};
 
+/// A mapping whose keys have been checked against those that it may have.
 pub struct Fields<'a>(&'a [(Name, Node)]);
 
 impl<'a> Fields<'a> {
@@ -46,6 +47,7 @@ impl<'a> Fields<'a> {
         self.0.iter().find(|(name, _)| &*name.text == key).map(|(_, value)| value)
     }
 
+    /// The key's value. Nothing if the key is absent, or its value is blank or `null`.
     pub fn get(&self, key: &str) -> Option<&'a Node> {
         self.written(key).filter(|value| !value.is_null())
     }
@@ -59,14 +61,17 @@ impl<'a> Fields<'a> {
         value
     }
 
+    /// The names listed under a key. One name will do for a list of one.
     pub fn names(&self, key: &str, report: &mut Report) -> Vec<Name> {
         self.get(key).map(|value| value.names(report)).unwrap_or_default()
     }
 
+    /// The entries under a key, of a mapping whose keys are names that the author chose.
     pub fn definitions(&self, key: &str, report: &mut Report) -> Vec<&'a (Name, Node)> {
         self.get(key).map(|value| value.definitions(report)).unwrap_or_default()
     }
 
+    /// The text under a key, if there is any.
     pub fn text(&self, key: &str, report: &mut Report) -> Option<String> {
         Some(self.get(key)?.text(report)?.text.to_string())
     }

@@ -9,10 +9,15 @@ use serde_json::{Number, Value as Json};
 use crate::period::Period;
 use crate::problem::{Position, Report};
 
+/// The longest name that a document may give anything.
 pub const MAX_NAME_BYTES: usize = 512;
 
+/// One value of a document: a scalar, a list or a mapping.
+///
+/// A method that reads it as one shape reports any other shape as an error, and gives nothing.
 #[derive(Clone, Debug)]
 pub struct Node {
+    /// Where it starts.
     pub at: Position,
     pub(super) value: Value,
 }
@@ -31,7 +36,9 @@ pub(super) enum Value {
 /// A piece of text and where it was written.
 #[derive(Clone, Debug)]
 pub struct Name {
+    /// The text, with its accents composed.
     pub text: Rc<str>,
+    /// Where it starts.
     pub at: Position,
 }
 
@@ -57,6 +64,7 @@ impl Name {
         name.check(report).then_some(name)
     }
 
+    /// The text as a `T`. A failure is reported at this position.
     pub fn parse<T: FromStr<Err: Display>>(&self, report: &mut Report) -> Option<T> {
         self.text.parse().map_err(|error: T::Err| report.error(self.at, error.to_string())).ok()
     }
@@ -77,6 +85,7 @@ impl Node {
         }
     }
 
+    /// Whether it is a mapping.
     pub fn is_map(&self) -> bool {
         matches!(self.value, Value::Map(_))
     }
@@ -115,6 +124,7 @@ impl Node {
         self.entries(report).iter().filter(|(name, _)| name.check(report)).collect()
     }
 
+    /// A scalar, as text.
     pub fn text(&self, report: &mut Report) -> Option<Name> {
         match &self.value {
             Value::Scalar { text, bare } if !(*bare && matches!(&**text, "" | "~")) => {
@@ -125,6 +135,7 @@ impl Node {
         None
     }
 
+    /// Text that can serve as a name: not blank, at most 512 bytes long, and without control characters.
     pub fn name(&self, report: &mut Report) -> Option<Name> {
         self.text(report).filter(|name| name.check(report))
     }
@@ -134,6 +145,7 @@ impl Node {
         self.items().iter().filter_map(|item| item.name(report)).collect()
     }
 
+    /// A scalar as a `T`. A failure is reported at this position.
     pub fn parse<T: FromStr<Err: Display>>(&self, report: &mut Report) -> Option<T> {
         self.text(report)?.parse(report)
     }
@@ -158,6 +170,7 @@ impl Node {
         }
     }
 
+    /// `true` or `false`, in any case.
     pub fn flag(&self, report: &mut Report) -> Option<bool> {
         let flag = self.text(report)?.text.to_lowercase().parse().ok();
         if flag.is_none() {
@@ -166,6 +179,7 @@ impl Node {
         flag
     }
 
+    /// A duration. One of zero is reported as an error, and is still returned.
     pub fn positive_period(&self, report: &mut Report) -> Option<Period> {
         let period: Period = self.parse(report)?;
         if period.is_zero() {

@@ -6,22 +6,31 @@ use serde::{Serialize, Serializer};
 
 const LINE_WIDTH: usize = 110;
 
+/// A value to be written out, which borrows its text.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum Tree<'a> {
+    /// Text, which is quoted where it could be taken for anything else.
     Text(&'a str),
     /// A number, `true`, `false` or `null`.
     Bare(&'a str),
+    /// A whole number.
     Number(u32),
+    /// `true` or `false`.
     Flag(bool),
+    /// A list.
     List(Vec<Self>),
+    /// A mapping, in the order of its entries.
     Map(Vec<(&'a str, Self)>),
 }
 
 impl<'a> Tree<'a> {
+    /// A list of texts. Nothing if there are none.
     pub fn texts(texts: &'a [String]) -> Option<Self> {
         Self::list(texts.iter().map(|text| Self::Text(text)))
     }
 
+    /// The text, if there is one.
     pub fn text(text: &'a Option<String>) -> Option<Self> {
         text.as_deref().map(Self::Text)
     }
@@ -41,6 +50,7 @@ impl<'a> Tree<'a> {
         Self::Map(fields.into_iter().filter_map(|(key, value)| Some((key, value?))).collect())
     }
 
+    /// The document in YAML. What fits on a line is written on one.
     pub fn to_yaml(&self) -> String {
         let mut out = String::new();
         self.write_block(0, &mut out);

@@ -6,27 +6,34 @@ use serde_json::Value as Json;
 use super::Tree;
 use super::node::{Node, Value};
 
+/// A mapping, which keeps its keys in order.
 pub type YamlMap = IndexMap<String, Yaml>;
 
 /// Mappings are equal whatever the order of their keys.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Yaml {
+    /// Text, which is quoted where it could be taken for anything else.
     Text(String),
     /// A number, `true`, `false` or nothing, as it was written.
     Bare(String),
+    /// A list.
     List(Vec<Self>),
+    /// A mapping.
     Map(YamlMap),
 }
 
 impl Yaml {
+    /// A scalar's text, whether it is bare or not.
     pub fn as_text(&self) -> Option<&str> {
         if let Self::Text(text) | Self::Bare(text) = self { Some(text) } else { None }
     }
 
+    /// Its entries, if it is a mapping.
     pub fn as_map(&self) -> Option<&YamlMap> {
         if let Self::Map(map) = self { Some(map) } else { None }
     }
 
+    /// The value under a key, if it is a mapping that has the key.
     pub fn get(&self, key: &str) -> Option<&Self> {
         self.as_map()?.get(key)
     }
@@ -62,6 +69,7 @@ impl Yaml {
         }
     }
 
+    /// The document in YAML, laid out afresh. [`rewrite`](super::rewrite()) keeps an existing layout.
     pub fn to_text(&self) -> String {
         self.tree().to_yaml()
     }

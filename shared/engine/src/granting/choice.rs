@@ -15,10 +15,14 @@ use crate::table::{IdSet, PermissionId, RoleId};
 /// Past this many pairs of a candidate and a permission, only the most senior candidates compete.
 const MAX_PAIRS: usize = 1 << 20;
 
+/// A role in a grant.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 pub struct GrantedRole {
+    /// The role's name.
     pub name: String,
+    /// Whether it was made for this grant, for permissions that no role of the policy covers.
     pub generated: bool,
+    /// The names of all its permissions, sorted.
     pub permissions: Vec<String>,
 }
 

@@ -13,16 +13,22 @@ use crate::table::IdSet;
 /// Why a grant must be revoked. This is for the provider's own records, so it may name anything.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Lapse {
+    /// This permission is gone, or the asked concepts no longer stand for it.
     #[error("the permission `{0}` is no longer what was asked for")]
     NoLongerAsked(String),
+    /// This permission is no longer open to the applicant's organisation.
     #[error("the permission `{0}` is no longer open to the applicant")]
     Forbidden(String),
+    /// The applicant's credentials no longer meet what this permission requires.
     #[error("the applicant no longer has a credential that `{0}` requires")]
     NotQualified(String),
+    /// This permission is now in a conflict with what the applicant's pool holds.
     #[error("the permission `{0}` is now in a conflict with what the applicant's pool holds")]
     Conflict(String),
+    /// This role is gone, has other permissions, or can no longer be granted to the applicant.
     #[error("the role `{0}` has changed")]
     RoleChanged(String),
+    /// A schedule that the grant relies on now ends before the grant does.
     #[error("it would outlast a schedule that it relies on")]
     OutlastsSchedule,
 }

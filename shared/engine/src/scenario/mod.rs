@@ -25,8 +25,11 @@ use crate::timetable::read_instant;
 
 const KEYS: [&str; 7] = ["policy", "ontology", "at", "emergencies", "cases", "description", "version"];
 
+/// A policy author's tests: what a policy is expected to decide, find and grant.
 pub struct Scenario {
+    /// The policy under test.
     pub policy: PolicySource,
+    /// The ontology, which grants and rules about concepts need.
     pub ontology: Option<OntologySource>,
     /// The time of the cases that state none.
     now: Option<Timestamp>,

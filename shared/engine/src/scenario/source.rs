@@ -7,15 +7,19 @@ use crate::ontology::Ontology;
 use crate::problem::{Checked, Position, Problems, Report};
 use crate::snapshot::Snapshot;
 
+/// Where a scenario's policy is.
 pub enum PolicySource {
     /// A path from the scenario's folder, and where it is written.
     File(Position, String),
+    /// It is written in the scenario.
     Inline(InlinePolicy),
 }
 
+/// Where a scenario's ontology is.
 pub enum OntologySource {
     /// Paths from the scenario's folder, and where they are written.
     Files(Position, Vec<String>),
+    /// It is written in the scenario.
     Inline(Arc<Ontology>),
 }
 

@@ -8,24 +8,32 @@ use crate::problem::{Position, arrows};
 
 const MAX_LISTED: usize = 50;
 
+/// What became of one case of a scenario.
 #[derive(Debug)]
 pub struct Verdict {
+    /// The case's name.
     pub name: String,
+    /// Each of its expectations that was not met.
     pub mismatches: Vec<Mismatch>,
 }
 
 /// An expectation that was not met.
 #[derive(Debug)]
 pub struct Mismatch {
+    /// Where the scenario states it.
     pub at: Position,
+    /// What was asked, in words.
     pub about: String,
+    /// The answer that the scenario expects.
     pub expected: String,
+    /// The answer that the policy gave.
     pub actual: String,
     /// Lines that say why it came out as it did.
     pub explanation: Vec<String>,
 }
 
 impl Verdict {
+    /// Whether every expectation was met.
     pub fn is_pass(&self) -> bool {
         self.mismatches.is_empty()
     }

@@ -11,9 +11,12 @@ use crate::problem::listed;
 use crate::snapshot::Snapshot;
 use crate::table::{ConceptId, ConflictId, IdSet, PermissionId, RoleId};
 
+/// A side of a conflict that a mapping would put within outsiders' reach.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Exposure {
+    /// The conflict's name.
     pub conflict: String,
+    /// The side's name.
     pub side: String,
     /// The conflict's other sides that the concept would stand for too.
     pub together_with: Vec<String>,

@@ -17,29 +17,39 @@ use crate::table::CollectionId;
 /// In order of preference. `GET` is not among them: it is for routes.
 const READING: [&str; 5] = ["read", "view", "see", "browse", "list"];
 
+/// A rule that would let a group read a collection that is about the same thing.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct SuggestedRule {
+    /// The group's name.
     pub group: String,
+    /// The collection's name.
     pub collection: String,
     /// Its relation is that of what the group is about to what the collection is about.
     #[serde(flatten)]
     pub finding: Finding,
+    /// The rule to add.
     pub rule: Permit,
+    /// The sides of conflicts that the rule would give to the group.
     pub warnings: Vec<HeldSide>,
 }
 
 /// It is serialised, and shown in one line of YAML, as an entry of a policy's `rules`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Permit {
+    /// The group that is permitted.
     pub group: String,
+    /// What it may do, such as `read`.
     pub action: String,
+    /// The collection that it may do that to.
     pub collection: String,
 }
 
 /// A side of a conflict that a rule would give to a group.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct HeldSide {
+    /// The conflict's name.
     pub conflict: String,
+    /// The side's name.
     pub side: String,
 }
 

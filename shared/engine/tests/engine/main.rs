@@ -24,6 +24,7 @@ mod recheck;
 mod routes;
 mod scenario;
 mod schedules;
+mod schemas;
 mod search;
 mod soundness;
 mod staff;

@@ -5,10 +5,13 @@ use coalition_base::problem::Problem;
 
 use super::{Class, Reader, Visit};
 
+/// A statement about classes that no single concept's entry can make.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Axiom {
     /// Whatever is the first is the second.
     Below([Class; 2]),
+    /// Whatever is either is the other.
     Equivalent([Class; 2]),
     /// Nothing is two of these.
     Disjoint(Vec<Class>),

@@ -5,34 +5,52 @@ use coalition_base::problem::Problem;
 
 use super::{Direction, Reader, Sort, Visit};
 
+/// A concept, or a set of things described by way of concepts and relations.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Class {
+    /// The concept of this name.
     Concept(String),
+    /// The things that are all of these.
     AllOf(Vec<Self>),
+    /// The things that are any of these.
     AnyOf(Vec<Self>),
+    /// The things that are not this.
     Not(Box<Self>),
+    /// The things that a relation links to others in some way.
     Related(Box<Restriction>),
     /// The one thing with this IRI.
     Individual(String),
     /// The values of the datatype with this IRI, or just one of them.
     Data {
+        /// The datatype's IRI.
         datatype: String,
+        /// The one value, as it is written.
         value: Option<String>,
     },
 }
 
 /// The things whose `direction` leads to `quantity` of the `class`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Restriction {
+    /// The relation, and which way it is followed.
     pub direction: Direction,
+    /// How many of the things that it leads to are of the class.
     pub quantity: Quantity,
+    /// What those things are.
     pub class: Class,
 }
 
+/// How many of the things that a relation leads to are of some class.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Quantity {
+    /// This many or more.
     AtLeast(u32),
+    /// This many or fewer.
     AtMost(u32),
+    /// All of them.
     Only,
 }
 
@@ -127,6 +145,7 @@ impl Class {
         self.as_concept() == Some(concept) || self.parts().iter().any(|part| part.mentions(concept))
     }
 
+    /// The concept's name, if the class is just a concept.
     pub fn as_concept(&self) -> Option<&str> {
         if let Self::Concept(name) = self { Some(name) } else { None }
     }

@@ -9,15 +9,22 @@ use coalition_base::document::{Fields, Node, Tree};
 
 use super::{Reader, Sort, Visit, Wording};
 
+/// One concept, as it is written. It serialises to its entry in an ontology's file.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Concept {
+    /// Its IRI, if it has one of its own.
     pub iri: Option<String>,
     /// Names that it had before, which still stand for it.
     pub aliases: Vec<String>,
+    /// Its labels and descriptions.
     pub wording: Wording,
+    /// The concepts that it is stated to be a kind of.
     pub is_a: Vec<String>,
+    /// The concepts that it is stated to be a part of.
     pub part_of: Vec<String>,
+    /// The concepts that it is stated to be the same as.
     pub equivalent_to: Vec<String>,
+    /// The concepts that nothing can be together with this one.
     pub disjoint_with: Vec<String>,
     /// These only describe: no access flows along them.
     pub properties: IndexMap<String, Vec<String>>,

@@ -4,9 +4,13 @@ use coalition_base::document::{Fields, Node, Tree};
 
 use super::{Reader, Sort};
 
+/// A relation, followed forwards or backwards.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Direction {
+    /// The relation's name.
     pub relation: String,
+    /// Whether its inverse is meant.
     pub backwards: bool,
 }
 

@@ -7,6 +7,7 @@ use percent_encoding::percent_decode_str;
 
 use super::Sort;
 
+/// Whether a text starts with a scheme, as a full IRI does, and has no control characters.
 pub fn is_absolute(iri: &str) -> bool {
     let is_scheme = |scheme: &str| {
         scheme.starts_with(|letter: char| letter.is_ascii_alphabetic())
@@ -42,6 +43,7 @@ impl Sort {
         }
     }
 
+    /// A definition's own IRI, or else the one that is made from its name.
     pub fn iri<'a>(self, name: &str, own: &'a Option<String>) -> Cow<'a, str> {
         if let Some(own) = own {
             return own.into();

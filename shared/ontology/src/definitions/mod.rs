@@ -22,19 +22,26 @@ pub use wording::{Texts, Wording};
 
 use crate::ids::{ConceptId, RelationId};
 
+/// All that an ontology's files state, without what follows from it.
 #[derive(Clone, Debug, Default)]
 pub struct Definitions {
     pub(crate) name: Option<String>,
     pub(crate) description: Option<String>,
+    /// The concepts, in the order they were written.
     pub concepts: Table<ConceptId, Concept>,
+    /// The relations, in the order they were written.
     pub relations: Table<RelationId, Relation>,
+    /// What is stated apart from any one concept or relation.
     pub axioms: Vec<Axiom>,
 }
 
 /// What a name in a definition stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Sort {
+    /// A concept, which OWL calls a class.
     Concept,
+    /// A relation, which OWL calls a property.
     Relation,
 }
 

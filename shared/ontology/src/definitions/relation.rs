@@ -4,9 +4,13 @@ use coalition_base::document::{Fields, Node, Tree};
 
 use super::{Class, Direction, Reader, Sort, Visit, Wording};
 
+/// A relation between things, which OWL calls a property.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Relation {
+    /// Its IRI, if it has one of its own.
     pub iri: Option<String>,
+    /// Its labels and descriptions.
     pub wording: Wording,
     /// It leads to values such as numbers and dates, not to things.
     pub to_values: bool,
@@ -14,9 +18,13 @@ pub struct Relation {
     pub domain: Vec<Class>,
     /// What it leads to is all of these.
     pub range: Vec<Class>,
+    /// Wherever it holds, so does each of these.
     pub implies: Vec<Direction>,
+    /// Each of these is this relation, followed backwards.
     pub inverse_of: Vec<Direction>,
+    /// Wherever it holds, it holds backwards too.
     pub symmetric: bool,
+    /// Following it twice implies it.
     pub transitive: bool,
     /// Following any one of these paths implies the relation.
     pub chains: Vec<Vec<Direction>>,

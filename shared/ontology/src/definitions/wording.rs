@@ -12,6 +12,7 @@ pub struct Texts {
     pub labels: Vec<String>,
     /// Names for something close: broader, narrower or merely related.
     pub related_labels: Vec<String>,
+    /// What it means, in a sentence or more.
     pub description: Option<String>,
 }
 
@@ -23,6 +24,7 @@ impl Wording {
     pub(super) const KEYS: [&str; 5] =
         ["description", "labels", "related_labels", "language", "translations"];
 
+    /// The wording in each language, the main one first.
     pub fn languages(&self) -> &[Texts] {
         &self.0
     }

@@ -17,6 +17,7 @@ const MAX_IRI_BYTES: usize = 64 << 10;
 /// Prefixes may make a file's distinct names this many times its own length, or a megabyte.
 const MAX_EXPANSION: usize = 32;
 
+/// The statements of one or more RDF files.
 pub struct Graph {
     nodes: IndexSet<Node, RandomState>,
     /// In the order written, each with whether it was used.
@@ -109,10 +110,12 @@ impl Graph {
         !self.files.is_empty()
     }
 
+    /// How many different statements it has.
     pub fn len(&self) -> usize {
         self.statements.len()
     }
 
+    /// Whether it has no statements.
     pub fn is_empty(&self) -> bool {
         self.statements.is_empty()
     }
@@ -121,14 +124,17 @@ impl Graph {
         &self.nodes[id.0 as usize]
     }
 
+    /// A node's IRI. Nothing for a blank node or a literal.
     pub fn iri(&self, id: NodeId) -> Option<&str> {
         if let Node::Iri(iri) = self.node(id) { Some(iri) } else { None }
     }
 
+    /// A literal's text. Nothing for any other node.
     pub fn text(&self, id: NodeId) -> Option<&str> {
         if let Node::Literal { text, .. } = self.node(id) { Some(text) } else { None }
     }
 
+    /// The statements, in the order they were written.
     pub fn statements(&self) -> impl Iterator<Item = Statement> {
         self.statements.keys().copied()
     }
@@ -148,6 +154,7 @@ impl Graph {
         self.sorted[first..].iter().map(|&at| self.at(at as usize)).take_while(move |it| it[..N] == start)
     }
 
+    /// Whether the subject is stated to have the class for its `rdf:type`.
     pub fn is_a(&self, subject: NodeId, class: NodeId) -> bool {
         self.statements.contains_key(&[subject, TYPE, class])
     }

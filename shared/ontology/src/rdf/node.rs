@@ -1,5 +1,6 @@
 //! What a statement is made of.
 
+/// An IRI, a blank node or a literal of one [`Graph`](super::Graph).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct NodeId(pub(super) u32);
 

@@ -25,6 +25,7 @@ const ANNOTATIONS: [&str; 8] = [
 type Said = Vec<(&'static str, Vec<String>)>;
 
 impl Ontology {
+    /// Its file as OWL in Turtle, which [`Self::parse`] reads back.
     pub fn to_turtle(&self) -> String {
         let definitions = &self.definitions;
         let mut writer = Writer { ontology: self, datatypes: BTreeSet::new(), out: String::new() };

@@ -5,6 +5,7 @@ use crate::definitions::Sort;
 
 pub(super) const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 pub(super) const RDFS: &str = "http://www.w3.org/2000/01/rdf-schema#";
+/// The namespace of OWL.
 pub const OWL: &str = "http://www.w3.org/2002/07/owl#";
 pub(super) const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
 pub(super) const SKOS: &str = "http://www.w3.org/2004/02/skos/core#";

@@ -9,13 +9,18 @@ use super::Side;
 /// How the first of a pair stands to the second. It is written as its symbol.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum SemanticRelation {
+    /// They mean the same: `=`.
     Equivalent,
+    /// The first is a kind of the second: `<`.
     Narrower,
+    /// The second is a kind of the first: `>`.
     Broader,
+    /// Nothing is both: `!`.
     Disjoint,
 }
 
 impl SemanticRelation {
+    /// `=`, `<`, `>` or `!`.
     pub fn symbol(self) -> &'static str {
         match self {
             Self::Equivalent => "=",
@@ -42,28 +47,39 @@ impl Serialize for SemanticRelation {
     }
 }
 
+/// What a piece of evidence rests on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum EvidenceKind {
+    /// The words of the names, labels or descriptions.
     Words,
+    /// Different words that were taken for the same.
     Synonyms,
+    /// What stands above, below or beside the two.
     Structure,
+    /// What two relations lead from and to.
     DomainAndRange,
+    /// What an ontology states to be disjoint.
     Disjointness,
 }
 
+/// One reason for a finding.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Evidence {
+    /// What it rests on.
     pub kind: EvidenceKind,
     /// A clause for a person to read. It quotes the vocabularies' own text.
     pub detail: String,
 }
 
+/// What the matcher says of a pair: how they are related, how sure it is, and why.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Finding {
+    /// How the first stands to the second.
     pub relation: SemanticRelation,
     /// From 0 to 1. It ranks findings, and is not a probability.
     pub score: f64,
+    /// The reasons, in the order they were weighed.
     pub evidence: Vec<Evidence>,
 }
 

@@ -1,7 +1,7 @@
 //! Finding what two vocabularies have in common, in the manner of S-Match.
 //!
-//! [`labels`] says how the words of two labels compare, and which labels are worth comparing.
-//! [`alignment`] adds what two ontologies say of structure, and keeps the result coherent.
+//! `labels` says how the words of two labels compare, and which labels are worth comparing.
+//! `alignment` adds what two ontologies say of structure, and keeps the result coherent.
 
 mod alignment;
 mod entries;

@@ -2,15 +2,20 @@
 
 use std::ops::{Index, IndexMut};
 
+/// Which of two vocabularies something is in. It indexes any `[T; 2]`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Side {
+    /// The first.
     Left,
+    /// The second.
     Right,
 }
 
 impl Side {
+    /// The left, then the right.
     pub const BOTH: [Self; 2] = [Self::Left, Self::Right];
 
+    /// The opposite side.
     pub fn other(self) -> Self {
         match self {
             Self::Left => Self::Right,

@@ -4,6 +4,7 @@
 /// Later senses are rare, and would make almost any two words synonyms.
 const COMMON_SENSES: usize = 3;
 
+/// The nouns, verbs and adjectives of WordNet 3, from which matching learns synonyms, opposites and kinds.
 #[derive(Debug)]
 pub struct WordNet {
     nouns: Part,
@@ -11,6 +12,7 @@ pub struct WordNet {
     adjectives: Part,
 }
 
+/// Files that are not those of a WordNet 3 database.
 #[derive(Debug, thiserror::Error)]
 #[error("`index.{0}` and `data.{0}` are not a pair of WordNet 3 database files")]
 pub struct InvalidWordNet(&'static str);

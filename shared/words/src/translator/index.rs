@@ -39,6 +39,7 @@ pub(super) struct Phrase {
     pub(super) has_pause: bool,
 }
 
+/// The words of one ontology's names, labels and descriptions, ready to be searched.
 #[derive(Debug, Default)]
 pub struct Index {
     pub(super) lexicon: Lexicon,
@@ -49,6 +50,7 @@ pub struct Index {
 }
 
 impl Index {
+    /// Reads the whole ontology, so keep the index for as long as the ontology.
     pub fn of(ontology: &Ontology) -> Self {
         let mut index = Self::default();
         let concepts = &ontology.definitions().concepts;

@@ -1,8 +1,8 @@
 //! From a partner's own words to concepts.
 //!
-//! The [`text`] is split into words, and each gets its [`readings`] in the ontology's [`lexicon`]. Names
-//! and labels that are there in full are [`mentions`]. The [`evidence`] in each of the [`clauses`] ranks
-//! the concepts, and [`confidence`] picks the mentions that are safe to act on.
+//! The `text` is split into words, and each gets its `readings` in the ontology's `lexicon`. Names
+//! and labels that are there in full are `mentions`. The `evidence` in each of the `clauses` ranks
+//! the concepts, and `confidence` picks the mentions that are safe to act on.
 
 mod clauses;
 mod confidence;
@@ -27,6 +27,7 @@ use text::Text;
 /// A concept that fits a text.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Hit<'a> {
+    /// The concept's name.
     pub concept: &'a str,
     /// From 0 to 1.
     pub score: f64,

@@ -39,9 +39,12 @@ const BUDGET: usize = 10_000_000;
 /// triggers say. Where that turns it on or off, triggers fire. An unknown role is ignored.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub struct Emergency {
+    /// The role's name.
     pub role: String,
+    /// The first instant at which the role is on.
     #[schemars(with = "Time")]
     pub from: Timestamp,
+    /// The instant at which the emergency ends.
     #[schemars(with = "Time")]
     pub until: Timestamp,
 }

@@ -22,25 +22,36 @@ use super::{Candidate, Description, Finding, Matcher, Side, Source, WordNet};
 /// Labels that differ in more words than this are too far apart to relate.
 const MAX_EXTRA_WORDS: usize = 2;
 
+/// How a concept or a relation of one ontology stands to one of another.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Correspondence {
+    /// Whether the two are concepts or relations.
     pub kind: CorrespondentKind,
+    /// The one in the first ontology.
     pub left: Correspondent,
+    /// The one in the second ontology.
     pub right: Correspondent,
+    /// How the left stands to the right, and why.
     #[serde(flatten)]
     pub finding: Finding,
 }
 
+/// What a correspondence is between, in the words of OWL.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum CorrespondentKind {
+    /// Two concepts.
     Class,
+    /// Two relations.
     Property,
 }
 
+/// One end of a correspondence.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Correspondent {
+    /// Its name in its ontology.
     pub name: String,
+    /// Its IRI. For one that has none of its own, one is made from its name.
     pub iri: String,
 }
 

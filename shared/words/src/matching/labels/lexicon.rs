@@ -11,25 +11,33 @@ const NEGATIONS: [&str; 18] = [
     "uden", "uten", "utan", "без", "не",
 ];
 
+/// A word's place in a [`Lexicon`]. All forms of a word have the same one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct WordId(usize);
 
+/// A word of either vocabulary.
 pub struct Word {
     /// The shortest form that was written, which is mostly the singular.
     pub spelling: String,
     pub(super) stem: String,
+    /// What part it plays in a label.
     pub kind: WordKind,
     pub(super) is_unspaced: bool,
 }
 
+/// What part a word plays in a label.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum WordKind {
+    /// An ordinary word.
     Plain,
     /// A number or a single letter, which tells siblings apart and so is never let go.
     Mark,
+    /// A word such as `not`, which turns a label's meaning round.
     Negation,
 }
 
+/// The words of both vocabularies, indexed by [`WordId`].
 #[derive(Default)]
 pub struct Lexicon {
     by_key: IndexMap<String, Word, foldhash::fast::RandomState>,
@@ -72,6 +80,7 @@ impl Lexicon {
         all.filter(|(.., word)| word.kind == WordKind::Plain)
     }
 
+    /// The words' spellings, with `joint` between them.
     pub fn spell(&self, words: &[WordId], joint: &str) -> String {
         words.iter().map(|&id| &*self[id].spelling).collect::<Vec<_>>().join(joint)
     }

@@ -28,7 +28,9 @@ const SAMPLE: usize = 200;
 
 /// Two vocabularies, read and indexed.
 pub struct Matcher<'a> {
+    /// The words of both.
     pub lexicon: Lexicon,
+    /// The two, indexed by [`Side`].
     pub vocabularies: [Vocabulary<'a>; 2],
     indexes: [Index; 2],
     thesaurus: Thesaurus,
@@ -37,6 +39,7 @@ pub struct Matcher<'a> {
 }
 
 impl<'a> Matcher<'a> {
+    /// Reads two lists of things that are named by nouns. An entry is then known by its place in its list.
     pub fn of_concepts(described: [Vec<Description<'a>>; 2], wordnet: Option<&'a WordNet>) -> Self {
         Self::new(described, Grammar::Noun, wordnet)
     }
@@ -99,6 +102,7 @@ impl<'a> Matcher<'a> {
         1.0 - weight(&candidate.extra[side]) / weight(&candidate.labels[side].phrase.words)
     }
 
+    /// What evidence calls an entry.
     pub fn name(&self, side: Side, entry: usize) -> &'a str {
         self.vocabularies[side].entries[entry].name
     }
@@ -168,6 +172,7 @@ impl<'a> Matcher<'a> {
         self.antonyms.contains(&[one, other])
     }
 
+    /// Whether any label on a side has the word.
     pub fn uses(&self, side: Side, word: WordId) -> bool {
         !self.indexes[side].with_word(word).is_empty()
     }

@@ -19,6 +19,7 @@ const ACRONYM_LETTERS: std::ops::RangeInclusive<usize> = 2..=6;
 
 /// A label from each side, compared.
 pub struct Candidate<'m> {
+    /// The two labels, indexed by [`Side`].
     pub labels: [&'m Label<'m>; 2],
     /// The words of each that nothing in the other answers to.
     pub extra: [Vec<WordId>; 2],
@@ -67,14 +68,17 @@ impl<'m> Candidate<'m> {
         }
     }
 
+    /// The places of the entries that the labels belong to.
     pub fn entries(&self) -> [usize; 2] {
         self.labels.map(|label| label.entry)
     }
 
+    /// Each word that nothing in the other label answers to, with its side.
     pub fn extra_words(&self) -> impl Iterator<Item = (Side, WordId)> {
         Side::BOTH.into_iter().flat_map(|side| self.extra[side].iter().map(move |&word| (side, word)))
     }
 
+    /// The words of one label that something in the other answers to.
     pub fn shared_words(&self, side: Side) -> impl Iterator<Item = WordId> {
         self.labels[side].phrase.words.iter().copied().filter(move |word| !self.extra[side].contains(word))
     }
@@ -102,6 +106,7 @@ impl<'m> Candidate<'m> {
         Side::BOTH.into_iter().find(adds).filter(|_| self.shares_heads() && !self.is_negated(matcher))
     }
 
+    /// Whether one label has a negation that the other lacks.
     pub fn is_negated(&self, matcher: &Matcher<'_>) -> bool {
         self.extra_words().any(|(_, word)| matcher.lexicon[word].kind == WordKind::Negation)
     }

@@ -33,6 +33,7 @@ pub(crate) enum Grammar {
     Sentence,
 }
 
+/// The words of a label that carry its meaning.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Phrase {
     /// Qualifiers first: `neck of femur` is `femur neck`.

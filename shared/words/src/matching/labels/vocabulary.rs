@@ -24,42 +24,55 @@ pub struct Description<'a> {
     pub parents: Vec<usize>,
 }
 
+/// A name, a label or a description, as it is written.
 #[derive(Clone)]
 pub struct Text<'a> {
+    /// Which of those it is.
     pub source: Source,
     pub(crate) language: Option<&'a str>,
     pub(crate) written: Cow<'a, str>,
 }
 
+/// Where a text comes from, the most telling source first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Source {
     /// A name or a preferred label.
     Name,
+    /// Another name for the very same thing.
     Synonym,
     /// It says something close: a related label, or what a permission acts on.
     Related,
     /// WordNet's synonym for a whole label.
     Dictionary,
+    /// A sentence about it.
     Description,
 }
 
+/// A text of an entry, read into words.
 pub struct Label<'a> {
     pub(crate) entry: usize,
+    /// What was written.
     pub text: Text<'a>,
+    /// Its words.
     pub phrase: Phrase,
 }
 
+/// A [`Description`] that has been read.
 pub struct Entry<'a> {
+    /// What evidence calls it.
     pub name: &'a str,
     pub(crate) parents: Vec<usize>,
     pub(crate) labels: Vec<Label<'a>>,
 }
 
+/// The entries on one side.
 pub struct Vocabulary<'a> {
     pub(crate) entries: Vec<Entry<'a>>,
 }
 
 impl<'a> Text<'a> {
+    /// A text in no stated language.
     pub fn new(source: Source, written: impl Into<Cow<'a, str>>) -> Self {
         Self { source, language: None, written: written.into() }
     }
