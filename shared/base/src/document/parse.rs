@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
-use granit_parser::{Event, Marker, Parser, ScalarStyle};
+use granit_parser::{Event, Marker, Parser, ScalarStyle, Span};
 
 use super::decode::{check_size, end_of};
 use super::node::{Name, Node, Value};
@@ -15,7 +15,6 @@ use crate::spelling::composed;
 const MAX_DEPTH: usize = 32;
 /// Aliases may add this many times a document's own length, or a megabyte if that is more.
 const MAX_EXPANSION: usize = 20;
-const MERGE_KEY: &str = "<<";
 
 /// Fails if nothing can be read. Problems that reading can get past go to the report.
 pub fn parse(text: &str, report: &mut Report) -> Result<Node, Problem> {
@@ -25,19 +24,14 @@ pub fn parse(text: &str, report: &mut Report) -> Result<Node, Problem> {
         // The parser would take it for the end of the document.
         return Err(Problem::error(end_of(before), "a NUL character cannot stand in a text file"));
     }
-    let mut builder = Builder {
-        open: Vec::new(),
-        anchors: HashMap::new(),
-        root: None,
-        weight: 0,
-        allowance: (text.len() * MAX_EXPANSION).clamp(1 << 20, super::MAX_DOCUMENT_BYTES),
-        report,
-    };
+    let mut builder = Builder::new(text.len(), report);
     for event in Parser::new_from_str(&escaped_for_yaml(&plainly_spaced(text))) {
         let (event, span) = event.map_err(|error| {
             Problem::error(position(error.marker()), format!("not valid YAML or JSON: {}", error.info()))
         })?;
-        builder.take(event, position(&span.start))?;
+        if let Some(node) = builder.take(&event, &span)? {
+            builder.place(node)?;
+        }
     }
     builder.root.ok_or_else(|| {
         Problem::error(Position { line: 1, column: 1 }, "the document is empty")
@@ -46,7 +40,7 @@ pub fn parse(text: &str, report: &mut Report) -> Result<Node, Problem> {
 }
 
 /// JSON lets a string hold a few characters as they are, which YAML takes only as escapes.
-fn escaped_for_yaml(text: &str) -> Cow<'_, str> {
+pub(super) fn escaped_for_yaml(text: &str) -> Cow<'_, str> {
     let needs_escape = |letter| matches!(letter, '\u{7f}'..='\u{9f}' | '\u{fffe}' | '\u{ffff}');
     if !text.trim_start().starts_with('{') || !text.contains(needs_escape) {
         return Cow::Borrowed(text);
@@ -75,7 +69,7 @@ struct Open {
     children: Vec<Node>,
 }
 
-struct Builder<'a> {
+pub(super) struct Builder<'a> {
     open: Vec<Open>,
     /// Each anchored node, with the weight that a copy of it adds.
     anchors: HashMap<usize, (Node, usize)>,
@@ -86,31 +80,45 @@ struct Builder<'a> {
     report: &'a mut Report,
 }
 
-impl Builder<'_> {
-    fn take(&mut self, event: Event<'_>, at: Position) -> Result<(), Problem> {
+impl<'a> Builder<'a> {
+    /// `bytes` is the document's length.
+    pub(super) fn new(bytes: usize, report: &'a mut Report) -> Self {
+        Self {
+            open: Vec::new(),
+            anchors: HashMap::new(),
+            root: None,
+            weight: 0,
+            allowance: (bytes * MAX_EXPANSION).clamp(1 << 20, super::MAX_DOCUMENT_BYTES),
+            report,
+        }
+    }
+
+    /// The value that the event finishes, if any. It must be placed before the next event is taken.
+    pub(super) fn take(&mut self, event: &Event<'_>, span: &Span) -> Result<Option<Node>, Problem> {
+        let at = position(&span.start);
         let open = Open { at, anchor: event.anchor_id(), weight_before: self.weight, children: Vec::new() };
         if let Some(tag) = event.tag().filter(|tag| !tag.is_yaml_core_schema()) {
             self.report.error(at, format!("YAML tags such as `{tag}` are not supported"));
         }
-        match event {
+        Ok(match event {
             Event::Scalar { value, style, .. } => {
                 self.weight += value.len() + 1;
                 let bare = matches!(style, ScalarStyle::Plain { .. });
-                self.close(open, |_, _| Value::Scalar { text: composed(&value).into(), bare })
+                Some(self.close(open, |_, _| Value::Scalar { text: composed(value).into(), bare }))
             }
-            Event::Alias { anchor_id, .. } => self.copy(anchor_id, at),
+            Event::Alias { anchor_id, .. } => Some(self.copy(*anchor_id, at)?),
             Event::SequenceStart { .. } | Event::MappingStart { .. } => {
                 self.check_depth(1, at)?;
                 self.weight += 1;
                 self.open.push(open);
-                Ok(())
+                None
             }
             Event::SequenceEnd { .. } => self.close_innermost(|children, _| Value::List(children.into())),
             Event::MappingEnd { .. } => {
                 self.close_innermost(|children, report| Value::Map(pair(children, report)))
             }
-            _ => Ok(()),
-        }
+            _ => None,
+        })
     }
 
     fn check_depth(&self, further_levels: usize, at: Position) -> Result<(), Problem> {
@@ -120,26 +128,19 @@ impl Builder<'_> {
         Ok(())
     }
 
-    fn close_innermost(
-        &mut self,
-        value: impl FnOnce(Vec<Node>, &mut Report) -> Value,
-    ) -> Result<(), Problem> {
-        self.open.pop().map_or(Ok(()), |open| self.close(open, value))
+    fn close_innermost(&mut self, value: impl FnOnce(Vec<Node>, &mut Report) -> Value) -> Option<Node> {
+        self.open.pop().map(|open| self.close(open, value))
     }
 
-    fn close(
-        &mut self,
-        open: Open,
-        value: impl FnOnce(Vec<Node>, &mut Report) -> Value,
-    ) -> Result<(), Problem> {
+    fn close(&mut self, open: Open, value: impl FnOnce(Vec<Node>, &mut Report) -> Value) -> Node {
         let node = Node { at: open.at, value: value(open.children, self.report) };
         if let Some(anchor) = open.anchor {
             self.anchors.insert(anchor, (node.clone(), self.weight - open.weight_before));
         }
-        self.place(node)
+        node
     }
 
-    fn copy(&mut self, anchor: usize, at: Position) -> Result<(), Problem> {
+    fn copy(&mut self, anchor: usize, at: Position) -> Result<Node, Problem> {
         let (node, weight) =
             self.anchors.get(&anchor).cloned().ok_or_else(|| Problem::error(at, "an alias inside itself"))?;
         self.weight += weight;
@@ -147,10 +148,10 @@ impl Builder<'_> {
             Problem::error(at, format!("aliases expand the document more than {MAX_EXPANSION} times"))
         })?;
         self.check_depth(node.levels(), at)?;
-        self.place(Node { at, ..node })
+        Ok(Node { at, ..node })
     }
 
-    fn place(&mut self, node: Node) -> Result<(), Problem> {
+    pub(super) fn place(&mut self, node: Node) -> Result<(), Problem> {
         match self.open.last_mut() {
             Some(parent) => parent.children.push(node),
             None if node.is_null() => {}
@@ -169,7 +170,7 @@ fn pair(children: Vec<Node>, report: &mut Report) -> Rc<[(Name, Node)]> {
     let mut children = children.into_iter();
     while let (Some(key), Some(value)) = (children.next(), children.next()) {
         match key.value {
-            Value::Scalar { text, bare: true } if &*text == MERGE_KEY => {
+            _ if key.is_merge_key() => {
                 merged.extend(value.items().iter().flat_map(|source| source.entries(report)).cloned());
             }
             Value::Scalar { text, .. } => match first_seen.get(&text) {

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use serde::{Serialize, Serializer};
 
-const LINE_WIDTH: usize = 110;
+pub(super) const LINE_WIDTH: usize = 110;
 
 /// A value to be written out, which borrows its text.
 #[derive(Clone, Debug)]
@@ -84,7 +84,7 @@ impl<'a> Tree<'a> {
     }
 
     /// The value on one line, unless that is longer than `room` and could be broken.
-    fn flow(&self, room: usize) -> Option<String> {
+    pub(super) fn flow(&self, room: usize) -> Option<String> {
         let joined = |brackets: [char; 2], parts: &mut dyn Iterator<Item = Option<String>>| {
             let mut line = String::from(brackets[0]);
             for (index, part) in parts.enumerate() {
@@ -118,9 +118,10 @@ fn scalar(text: &str) -> String {
         && !text.ends_with(' ')
         && text.chars().all(|letter| letter.is_alphanumeric() || " _-./()".contains(letter))
         && !KEYWORDS.iter().any(|word| text.eq_ignore_ascii_case(word));
-    if is_bare {
-        return text.to_owned();
-    }
+    if is_bare { text.to_owned() } else { quoted(text) }
+}
+
+pub(super) fn quoted(text: &str) -> String {
     let mut quoted = String::from('"');
     for letter in text.chars() {
         match letter {

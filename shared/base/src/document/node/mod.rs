@@ -76,6 +76,14 @@ impl Node {
         matches!(&self.value, Value::Scalar { text, bare: true } if matches!(&**text, "" | "~" | "null"))
     }
 
+    pub(super) fn is_merge_key(&self) -> bool {
+        matches!(&self.value, Value::Scalar { text, bare: true } if &**text == "<<")
+    }
+
+    pub(super) fn scalar(&self) -> Option<&str> {
+        if let Value::Scalar { text, .. } = &self.value { Some(text) } else { None }
+    }
+
     /// How deep lists and mappings nest in it.
     pub(super) fn levels(&self) -> usize {
         match &self.value {
