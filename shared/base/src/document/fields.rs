@@ -1,5 +1,6 @@
 //! A mapping with a fixed set of keys.
 
+use super::definitions::Definitions;
 use super::node::{Name, Node};
 use crate::problem::{Problem, Report, listed};
 
@@ -69,6 +70,18 @@ impl<'a> Fields<'a> {
     /// The entries under a key, of a mapping whose keys are names that the author chose.
     pub fn definitions(&self, key: &str, report: &mut Report) -> Vec<&'a (Name, Node)> {
         self.get(key).map(|value| value.definitions(report)).unwrap_or_default()
+    }
+
+    /// The same, for a section that may be large.
+    #[doc(hidden)]
+    pub fn section(&self, key: &str, report: &mut Report) -> Definitions<'a> {
+        Definitions::of(self.get(key), report)
+    }
+
+    /// The items of a list that may be large.
+    #[doc(hidden)]
+    pub fn each_item(&self, key: &str) -> impl Iterator<Item = Node> + use<'a> {
+        self.get(key).into_iter().flat_map(Node::each_item)
     }
 
     /// The text under a key, if there is any.

@@ -1,6 +1,8 @@
 //! YAML and JSON as a tree that remembers positions and keeps every scalar as text.
 
+mod children;
 mod decode;
+mod definitions;
 mod fields;
 mod node;
 mod parse;
@@ -11,6 +13,7 @@ mod yaml;
 
 pub use decode::end_of;
 pub use decode::{MAX_DOCUMENT_BYTES, MAX_FILE_BYTES, decode};
+pub use definitions::Definitions;
 pub use fields::Fields;
 pub use node::MAX_NAME_BYTES;
 pub use node::{Name, Node};

@@ -1,13 +1,13 @@
 //! Builds the tree from parser events, within limits on depth and on what aliases expand to.
 
 use std::borrow::Cow;
-use std::collections::{HashMap, HashSet};
-use std::rc::Rc;
+use std::collections::HashMap;
 
 use granit_parser::{Event, Marker, Parser, ScalarStyle, Span};
 
+use super::children::Children;
 use super::decode::{check_size, end_of};
-use super::node::{Name, Node, Value};
+use super::node::{Node, Value};
 use super::plainly_spaced;
 use crate::problem::{Position, Problem, Report};
 use crate::spelling::composed;
@@ -15,6 +15,8 @@ use crate::spelling::composed;
 const MAX_DEPTH: usize = 32;
 /// Aliases may add this many times a document's own length, or a megabyte if that is more.
 const MAX_EXPANSION: usize = 20;
+/// A list or a mapping with more bytes in it than this is packed.
+const MAX_TREE_WEIGHT: usize = 16 << 10;
 
 /// Fails if nothing can be read. Problems that reading can get past go to the report.
 pub fn parse(text: &str, report: &mut Report) -> Result<Node, Problem> {
@@ -66,7 +68,7 @@ struct Open {
     at: Position,
     anchor: Option<usize>,
     weight_before: usize,
-    children: Vec<Node>,
+    children: Children,
 }
 
 pub(super) struct Builder<'a> {
@@ -96,7 +98,8 @@ impl<'a> Builder<'a> {
     /// The value that the event finishes, if any. It must be placed before the next event is taken.
     pub(super) fn take(&mut self, event: &Event<'_>, span: &Span) -> Result<Option<Node>, Problem> {
         let at = position(&span.start);
-        let open = Open { at, anchor: event.anchor_id(), weight_before: self.weight, children: Vec::new() };
+        let anchor = event.anchor_id();
+        let weight_before = self.weight;
         if let Some(tag) = event.tag().filter(|tag| !tag.is_yaml_core_schema()) {
             self.report.error(at, format!("YAML tags such as `{tag}` are not supported"));
         }
@@ -104,19 +107,24 @@ impl<'a> Builder<'a> {
             Event::Scalar { value, style, .. } => {
                 self.weight += value.len() + 1;
                 let bare = matches!(style, ScalarStyle::Plain { .. });
-                Some(self.close(open, |_, _| Value::Scalar { text: composed(value).into(), bare }))
+                let value = Value::Scalar { text: composed(value).into(), bare };
+                Some(self.finish(Node { at, value }, anchor, weight_before))
             }
             Event::Alias { anchor_id, .. } => Some(self.copy(*anchor_id, at)?),
             Event::SequenceStart { .. } | Event::MappingStart { .. } => {
                 self.check_depth(1, at)?;
                 self.weight += 1;
-                self.open.push(open);
+                let children = match event {
+                    Event::SequenceStart { .. } => Children::Items(Vec::new()),
+                    _ => Children::KeysAndValues(Vec::new()),
+                };
+                self.open.push(Open { at, anchor, weight_before, children });
                 None
             }
-            Event::SequenceEnd { .. } => self.close_innermost(|children, _| Value::List(children.into())),
-            Event::MappingEnd { .. } => {
-                self.close_innermost(|children, report| Value::Map(pair(children, report)))
-            }
+            Event::SequenceEnd { .. } | Event::MappingEnd { .. } => self.open.pop().map(|open| {
+                let node = Node { at: open.at, value: open.children.finish(self.report) };
+                self.finish(node, open.anchor, open.weight_before)
+            }),
             _ => None,
         })
     }
@@ -128,14 +136,10 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    fn close_innermost(&mut self, value: impl FnOnce(Vec<Node>, &mut Report) -> Value) -> Option<Node> {
-        self.open.pop().map(|open| self.close(open, value))
-    }
-
-    fn close(&mut self, open: Open, value: impl FnOnce(Vec<Node>, &mut Report) -> Value) -> Node {
-        let node = Node { at: open.at, value: value(open.children, self.report) };
-        if let Some(anchor) = open.anchor {
-            self.anchors.insert(anchor, (node.clone(), self.weight - open.weight_before));
+    /// Notes the node's anchor, if it has one.
+    fn finish(&mut self, node: Node, anchor: Option<usize>, weight_before: usize) -> Node {
+        if let Some(anchor) = anchor {
+            self.anchors.insert(anchor, (node.clone(), self.weight - weight_before));
         }
         node
     }
@@ -153,41 +157,16 @@ impl<'a> Builder<'a> {
 
     pub(super) fn place(&mut self, node: Node) -> Result<(), Problem> {
         match self.open.last_mut() {
-            Some(parent) => parent.children.push(node),
+            Some(parent) => {
+                if self.weight - parent.weight_before > MAX_TREE_WEIGHT {
+                    parent.children.pack();
+                }
+                parent.children.push(node);
+            }
             None if node.is_null() => {}
             None if self.root.is_none() => self.root = Some(node),
             None => return Err(Problem::error(node.at, "a second document starts here; keep one to a file")),
         }
         Ok(())
     }
-}
-
-/// Pairs up a mapping's keys and values. Its own keys win over merged ones.
-fn pair(children: Vec<Node>, report: &mut Report) -> Rc<[(Name, Node)]> {
-    let mut entries = Vec::with_capacity(children.len() / 2);
-    let mut first_seen = HashMap::with_capacity(children.len() / 2);
-    let mut merged = Vec::new();
-    let mut children = children.into_iter();
-    while let (Some(key), Some(value)) = (children.next(), children.next()) {
-        match key.value {
-            _ if key.is_merge_key() => {
-                merged.extend(value.items().iter().flat_map(|source| source.entries(report)).cloned());
-            }
-            Value::Scalar { text, .. } => match first_seen.get(&text) {
-                Some(Position { line, .. }) => {
-                    report.error(key.at, format!("`{text}` is already defined on line {line}"));
-                }
-                None => {
-                    first_seen.insert(text.clone(), key.at);
-                    entries.push((Name { text, at: key.at }, value));
-                }
-            },
-            _ => report.error(key.at, "a key must be plain text"),
-        }
-    }
-    if !merged.is_empty() {
-        let mut taken: HashSet<_> = first_seen.into_keys().collect();
-        entries.extend(merged.into_iter().filter(|(key, _)| taken.insert(key.text.clone())));
-    }
-    entries.into()
 }

@@ -91,6 +91,10 @@ impl From<&Node> for Yaml {
             Value::Map(entries) => {
                 Self::Map(entries.iter().map(|(key, value)| (key.text.to_string(), value.into())).collect())
             }
+            Value::Packed(_) if node.is_map() => Self::Map(
+                node.each_entry().map(|(key, value)| (key.text.to_string(), Self::from(&value))).collect(),
+            ),
+            Value::Packed(_) => Self::List(node.each_item().map(|item| Self::from(&item)).collect()),
         }
     }
 }

@@ -1,9 +1,13 @@
 //! One value of a document, and the ways to read it. A wrong shape is reported and reads as nothing.
 
+mod packed;
+
 use std::fmt::Display;
 use std::rc::Rc;
 use std::str::FromStr;
 
+use itertools::Either;
+pub(super) use packed::Packed;
 use serde_json::{Number, Value as Json};
 
 use crate::period::Period;
@@ -11,6 +15,7 @@ use crate::problem::{Position, Report};
 
 /// The longest name that a document may give anything.
 pub const MAX_NAME_BYTES: usize = 512;
+const MERGE_KEY: &str = "<<";
 
 /// One value of a document: a scalar, a list or a mapping.
 ///
@@ -31,6 +36,8 @@ pub(super) enum Value {
     },
     List(Rc<[Node]>),
     Map(Rc<[(Name, Node)]>),
+    /// A large list or mapping.
+    Packed(Rc<Packed>),
 }
 
 /// A piece of text and where it was written.
@@ -44,7 +51,7 @@ pub struct Name {
 
 impl Name {
     /// Names end up in tokens, headers and logs, so they are short and hold no control characters.
-    fn check(&self, report: &mut Report) -> bool {
+    pub(super) fn check(&self, report: &mut Report) -> bool {
         let fault = if self.text.trim().is_empty() {
             "a name cannot be empty".to_owned()
         } else if self.text.len() > MAX_NAME_BYTES {
@@ -77,11 +84,15 @@ impl Node {
     }
 
     pub(super) fn is_merge_key(&self) -> bool {
-        matches!(&self.value, Value::Scalar { text, bare: true } if &**text == "<<")
+        matches!(&self.value, Value::Scalar { text, bare: true } if &**text == MERGE_KEY)
     }
 
     pub(super) fn scalar(&self) -> Option<&str> {
         if let Value::Scalar { text, .. } = &self.value { Some(text) } else { None }
+    }
+
+    pub(super) fn into_name(self) -> Option<Name> {
+        if let Value::Scalar { text, .. } = self.value { Some(Name { text, at: self.at }) } else { None }
     }
 
     /// How deep lists and mappings nest in it.
@@ -90,20 +101,24 @@ impl Node {
             Value::Scalar { .. } => 0,
             Value::List(items) => 1 + items.iter().map(Self::levels).max().unwrap_or(0),
             Value::Map(entries) => 1 + entries.iter().map(|(_, value)| value.levels()).max().unwrap_or(0),
+            Value::Packed(packed) => 1 + packed.values().map(|value| value.levels()).max().unwrap_or(0),
         }
     }
 
     /// Whether it is a mapping.
     pub fn is_map(&self) -> bool {
-        matches!(self.value, Value::Map(_))
+        match &self.value {
+            Value::Packed(packed) => packed.is_map(),
+            other => matches!(other, Value::Map(_)),
+        }
     }
 
     fn mismatch(&self, expected: &str, report: &mut Report) {
         let found = match &self.value {
             _ if self.is_null() => "nothing".to_owned(),
             Value::Scalar { text, .. } => format!("`{}`", text.chars().take(60).collect::<String>()),
-            Value::List(_) => "a list".to_owned(),
-            Value::Map(_) => "a mapping".to_owned(),
+            _ if self.is_map() => "a mapping".to_owned(),
+            _ => "a list".to_owned(),
         };
         report.error(self.at, format!("expected {expected}, found {found}"));
     }
@@ -112,18 +127,55 @@ impl Node {
     pub fn items(&self) -> &[Node] {
         match &self.value {
             Value::List(items) => items,
+            Value::Packed(packed) if !packed.is_map() => packed.items(),
             _ if self.is_null() => &[],
             _ => std::slice::from_ref(self),
         }
     }
 
-    pub(super) fn entries(&self, report: &mut Report) -> &[(Name, Node)] {
+    /// The same, one at a time. A list that may be large is read this way, which takes far less memory.
+    #[doc(hidden)]
+    pub fn each_item(&self) -> impl ExactSizeIterator<Item = Node> {
         match &self.value {
-            Value::Map(entries) => return entries,
-            _ if self.is_null() => {}
-            _ => self.mismatch("a mapping, such as `{key: value}`", report),
+            Value::Packed(packed) if !packed.is_map() => Either::Left(packed.values()),
+            _ => Either::Right(self.items().iter().cloned()),
         }
-        &[]
+    }
+
+    /// A blank will do for an empty one.
+    pub(super) fn check_is_mapping(&self, report: &mut Report) -> bool {
+        let is_mapping = self.is_map() || self.is_null();
+        if !is_mapping {
+            self.mismatch("a mapping, such as `{key: value}`", report);
+        }
+        is_mapping
+    }
+
+    pub(super) fn entries(&self, report: &mut Report) -> &[(Name, Node)] {
+        self.check_is_mapping(report);
+        self.borrowed_entries()
+    }
+
+    fn borrowed_entries(&self) -> &[(Name, Node)] {
+        match &self.value {
+            Value::Map(entries) => entries,
+            Value::Packed(packed) if packed.is_map() => packed.entries(),
+            _ => &[],
+        }
+    }
+
+    pub(super) fn each_entry(&self) -> impl Iterator<Item = (Name, Node)> {
+        match &self.value {
+            Value::Packed(packed) => Either::Left(packed.names().zip(packed.values())),
+            _ => Either::Right(self.borrowed_entries().iter().cloned()),
+        }
+    }
+
+    pub(super) fn each_key(&self) -> impl Iterator<Item = Name> {
+        match &self.value {
+            Value::Packed(packed) => Either::Left(packed.names()),
+            _ => Either::Right(self.borrowed_entries().iter().map(|(key, _)| key.clone())),
+        }
     }
 
     /// A mapping whose keys are names that the author chose.
@@ -150,7 +202,7 @@ impl Node {
 
     #[doc(hidden)]
     pub fn names(&self, report: &mut Report) -> Vec<Name> {
-        self.items().iter().filter_map(|item| item.name(report)).collect()
+        self.each_item().filter_map(|item| item.name(report)).collect()
     }
 
     /// A scalar as a `T`. A failure is reported at this position.
@@ -175,6 +227,10 @@ impl Node {
             }
             Value::List(items) => items.iter().map(Self::json).collect(),
             Value::Map(entries) => entries.iter().map(|(key, value)| (&*key.text, value.json())).collect(),
+            Value::Packed(_) if self.is_map() => {
+                self.each_entry().map(|(key, value)| (key.text.to_string(), value.json())).collect()
+            }
+            Value::Packed(_) => self.each_item().map(|item| item.json()).collect(),
         }
     }
 
