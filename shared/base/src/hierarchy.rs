@@ -11,6 +11,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{DfsPostOrder, EdgeFiltered, EdgeRef};
 use smallvec::SmallVec;
 
+use crate::problem::Problem;
 use crate::ranges::merged;
 use crate::table::{Id, IdSet};
 
@@ -32,6 +33,15 @@ pub enum Flaw<I> {
     Cycle(Vec<I>),
     /// So many links cross between branches that the closure would pass its limit on memory.
     TooTangled,
+}
+
+/// The error for [`Flaw::TooTangled`]. `nodes` says what they are, such as "roles", and `key` makes a link.
+pub fn too_tangled(nodes: &str, key: &str) -> Problem {
+    let message = format!(
+        "the {nodes} have too many links between branches: the index of what is below each would take over {} MiB",
+        (MAX_RUNS * size_of::<Range<u32>>()) >> 20
+    );
+    Problem::error(None, message).help(format!("name fewer {nodes} under `{key}`, or use fewer levels"))
 }
 
 /// A partial order of ids, which answers whether one is below another without a search.
@@ -89,9 +99,9 @@ impl<I: Id> Hierarchy<I> {
         Self { parents, leader, by_rank: vec![], rank: vec![0; size], runs: vec![SmallVec::new(); size] }
     }
 
-    /// Ranks the nodes and computes their runs. False if the limit was reached first.
+    /// Ranks the nodes and computes their runs. If that would pass the limit, it returns false
+    /// and leaves each node with nothing below it.
     fn close(&mut self, downward: &DiGraph<(), ()>) -> bool {
-        let mut handled = 0;
         let mut walk = DfsPostOrder::empty(downward);
         for top in downward.externals(petgraph::Incoming) {
             walk.move_to(top);
@@ -100,18 +110,32 @@ impl<I: Id> Hierarchy<I> {
                 self.by_rank.push(I::at(next.index()));
                 self.rank[next.index()] = rank;
 
-                let mut runs = Vec::new();
-                for child in downward.neighbors(next) {
-                    handled += self.runs[child.index()].len();
-                    if handled <= MAX_RUNS {
-                        runs.extend_from_slice(&self.runs[child.index()]);
-                    }
-                }
-                runs.push(rank..rank + 1);
-                self.runs[next.index()] = merged(runs).into_iter().collect();
+                self.runs[next.index()].push(rank..rank + 1);
             }
         }
-        handled <= MAX_RUNS
+
+        let mut handled = 0;
+        for (rank, upper) in (0..).zip(&self.by_rank) {
+            let children = downward.neighbors(node(*upper)).map(|child| &self.runs[child.index()]);
+            let count: usize = children.clone().map(SmallVec::len).sum();
+            handled += count;
+            if handled > MAX_RUNS {
+                self.runs = self.rank.iter().map(|&rank| SmallVec::from_elem(rank..rank + 1, 1)).collect();
+                return false;
+            }
+            if count > 0 {
+                let mut runs = Vec::with_capacity(count + 1);
+                for child in children {
+                    runs.extend_from_slice(child);
+                }
+                runs.push(rank..rank + 1);
+                let runs = merged(runs);
+                // Collecting would round the room up to a power of two.
+                self.runs[upper.index()] = SmallVec::with_capacity(runs.len());
+                self.runs[upper.index()].extend(runs);
+            }
+        }
+        true
     }
 
     /// The ranks at or below a node. A rank is a place in [`Self::bottom_up`].

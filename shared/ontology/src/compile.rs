@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use coalition_base::hierarchy::{Hierarchy, Link};
+use coalition_base::hierarchy::{Hierarchy, Link, too_tangled};
 use coalition_base::problem::{Checked, Problem, Problems, Report, arrows};
 use coalition_base::table::Id;
 use foldhash::HashMap;
@@ -95,7 +95,7 @@ impl Ontology {
         let below = if parts.is_empty() { kinds.clone() } else { close(&parts) };
         match kinds.zip(below) {
             Some(both) => (self.kinds, self.below) = both,
-            None => report.error(None, "the concepts have too many links between branches"),
+            None => report.add(too_tangled("concepts", "is_a")),
         }
     }
 }
