@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use arc_swap::ArcSwap;
-use coalition_engine::{Emergency, MemberId, Organisation, Policy, Snapshot};
+use coalition_engine::{Emergency, MemberId, Ontology, Organisation, Snapshot, Tolerance, compile};
 use coalition_protocol::{Algorithm, BaseUrl, Directory, Envelope, Message, Party, PublicKey, Signed};
 use coalition_service::{Kind, Result, Service, clock};
 use jiff::Timestamp;
@@ -104,13 +104,18 @@ impl Membership {
 impl State {
     /// Before anything is loaded.
     pub(crate) fn empty() -> Result<Self> {
-        let snapshot = Snapshot::new(Policy::parse(EMPTY_POLICY)?.value.into(), Arc::default()).value.into();
+        let snapshot = compile(EMPTY_POLICY, &[], None).accept(Tolerance::NOTHING)?.value.into();
         Ok(Self { snapshot, policy_version: 0, directory: None, emergencies: Arc::default() })
     }
 
     /// The one way to replace the snapshot, so that none is without the emergencies.
     pub(crate) fn with_snapshot(&self, snapshot: Snapshot) -> Self {
         Self { snapshot: Arc::new(snapshot.with_emergencies(&self.emergencies)), ..self.clone() }
+    }
+
+    /// An agent without a directory has none to check concepts against.
+    pub(crate) fn ontology(&self) -> Option<Arc<Ontology>> {
+        self.directory.as_ref().map(|_| Arc::clone(self.snapshot.ontology()))
     }
 
     /// The last directory accepted, even if it has expired.

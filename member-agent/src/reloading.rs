@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use coalition_engine::{Edit, Snapshot};
+use coalition_engine::{Compilation, EntryEdit, Snapshot};
 use coalition_service::database::{Changes, Connection, Mirror};
 use coalition_service::{Kind, Result};
 use futures_util::future::BoxFuture;
@@ -45,10 +45,10 @@ async fn read(agent: &Agent, connection: &mut Connection, changes: Vec<Change>) 
     let snapshot = match edited {
         Some(snapshot) => snapshot,
         None => {
-            let (policy, version) = policy::stored(connection).await?;
-            let ontology = ontology.unwrap_or_else(|| Arc::clone(held.ontology()));
+            let (snapshot, version) =
+                policy::stored(connection, ontology.or_else(|| next.ontology())).await?;
             next.policy_version = version;
-            spawn_blocking(move || Snapshot::new(policy.into(), ontology).value).await?
+            snapshot
         }
     };
     Ok(next.with_snapshot(snapshot))
@@ -56,7 +56,9 @@ async fn read(agent: &Agent, connection: &mut Connection, changes: Vec<Change>) 
 
 /// Makes single edits as the replica that took them did. `None` if the policy must be compiled anew.
 async fn replay(held: &Snapshot, changes: Vec<Change>) -> Result<Option<Snapshot>> {
-    let edited = |snapshot: Snapshot, edits: &[Edit]| Some(snapshot.edited(edits)?.ok()?.value);
+    let edited = |snapshot: Snapshot, edits: &[EntryEdit]| {
+        Some(Compilation::of_edits(&snapshot, edits)?.accept(policy::IN_FORCE).ok()?.value)
+    };
     let step = move |snapshot, change| match change {
         Change::Policy => None,
         Change::Edits(edits) => edited(snapshot, &edits),

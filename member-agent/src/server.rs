@@ -6,9 +6,7 @@ use std::sync::Arc;
 use actix_web::HttpResponse;
 use actix_web::web::Data;
 use arc_swap::ArcSwap;
-use coalition_engine::Policy;
 use coalition_protocol::{Algorithm, BaseUrl};
-use coalition_service::cli::SourceFile;
 use coalition_service::secrets::random_bytes;
 use coalition_service::tokens::Scope;
 use coalition_service::{Program, Result, Running, ServerOptions, Service, clock, readiness};
@@ -18,6 +16,7 @@ use serde_json::Value;
 use crate::agent::{Agent, State};
 use crate::gateway::{Admission, BoundGateway, Gateway, GatewayOptions};
 use crate::issuer::SignIn;
+use crate::policy::PolicyFile;
 use crate::settings::Settings;
 use crate::{
     asking, decisions, edits, emergencies, gateway, grants, keys, lodging, mappings, membership, oauth,
@@ -58,19 +57,20 @@ pub struct Options {
 /// Returns once the agent is answering, which may be before it is ready.
 pub async fn start(options: &Options) -> anyhow::Result<Running> {
     // Whatever the operator wrote is checked before joining, so that a slip does not use up the invitation.
-    let file = options.policy.as_deref().map(SourceFile::read).transpose()?;
-    let file =
-        file.map(|file| anyhow::Ok((file.accept(Policy::parse(&file.text))?, file.text))).transpose()?;
+    let file = options.policy.as_deref().map(PolicyFile::read).transpose()?;
     let settings = options.settings.as_deref().map(Settings::read).transpose()?.unwrap_or_default();
     let (service, listener) = Service::open(&options.server, &PROGRAM).await?;
+    if let Some(file) = &file {
+        file.check_if_new(&service).await?;
+    }
     let gateway = options.gateway.bind(&options.server, &service.trust, settings.upstreams)?;
     settings.sign_in.iter().try_for_each(|sign_in| service.trust.check(sign_in.url()))?;
 
     let (sign_in, gateway_url) =
         (settings.sign_in.map(SignIn::new), options.gateway.advertised_url(gateway.as_ref()));
     let agent = restore(Arc::clone(&service), options, sign_in, gateway_url).await?;
-    if let Some((policy, text)) = file {
-        policy::load_file(&agent, policy, text).await?;
+    if let Some(file) = file {
+        file.load(&agent).await?;
     }
 
     let admission = Arc::new(Admission::new(Arc::clone(&agent)));

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use coalition_engine::{Edit, Organisation, SideName};
+use coalition_engine::{EntryEdit, Organisation, SideName};
 use coalition_service::database::{Editing, Topic, Transaction};
 use coalition_service::{Kind, Result, clock};
 use schemars::JsonSchema;
@@ -21,7 +21,7 @@ pub(crate) const TOPIC: Topic = Topic("agent");
 pub(crate) enum Change {
     Membership,
     Policy,
-    Edits(Vec<Edit>),
+    Edits(Vec<EntryEdit>),
     Directory,
     Emergencies,
 }

@@ -56,4 +56,5 @@ pub const MEMBER_AGENT: &[Migration] = migrations![
     7 => "service/changes",
     8 => "member-agent/holdings_by_expiry",
     9 => "service/sessions",
+    10 => "member-agent/entry_revisions",
 ];

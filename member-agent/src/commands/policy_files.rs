@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use coalition_engine::Snapshot;
+use coalition_engine::{Snapshot, Tolerance};
 use coalition_service::cli::{OntologyFiles, SourceFile};
 
 /// Shows the problems of both files before it fails. Without an ontology, concepts go unchecked.
@@ -11,12 +11,12 @@ pub(super) fn read(policy: &Path, ontology: &[PathBuf]) -> anyhow::Result<Snapsh
 }
 
 pub(super) fn compile(policy: &SourceFile, ontology: &[PathBuf]) -> anyhow::Result<Snapshot> {
-    match (!ontology.is_empty()).then(|| OntologyFiles::read(ontology)).transpose() {
-        Ok(Some(files)) => policy.accept(Snapshot::parse(&policy.text, files.ontology.into())),
-        missing_or_bad => {
-            let alone = policy.accept(Snapshot::parse_alone(&policy.text, &[]));
-            missing_or_bad?;
-            alone
-        }
-    }
+    let files = (!ontology.is_empty()).then(|| OntologyFiles::read(ontology)).transpose();
+    let (ontology, failure) = match files {
+        Ok(files) => (files.map(|files| files.ontology.into()), None),
+        Err(failure) => (None, Some(failure)),
+    };
+    let snapshot =
+        policy.accept(coalition_engine::compile(&policy.text, &[], ontology).accept(Tolerance::NOTHING));
+    failure.map_or(snapshot, Err)
 }

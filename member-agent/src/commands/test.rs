@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use anyhow::Context;
 use coalition_engine::{
-    Mismatch, Ontology, OntologySource, PolicySource, Position, Scenario, Snapshot, Verdict,
+    Mismatch, Ontology, OntologySource, PolicySource, Position, Scenario, Snapshot, Tolerance, Verdict,
 };
 use coalition_service::cli::{OntologyFiles, Reported, SourceFile, plain, print};
 use coalition_service::clock;
@@ -70,10 +70,7 @@ fn load(scenario: &Scenario, file: &SourceFile, path: &Path) -> anyhow::Result<S
         PolicySource::Inline(policy) => file.accept(policy.compile(ontology)),
         PolicySource::File(at, name) => {
             let policy = SourceFile::read(&beside(name)).with_context(|| place(path, *at))?;
-            policy.accept(match ontology {
-                Some(ontology) => Snapshot::parse(&policy.text, ontology),
-                None => Snapshot::parse_alone(&policy.text, &[]),
-            })
+            policy.accept(coalition_engine::compile(&policy.text, &[], ontology).accept(Tolerance::NOTHING))
         }
     }
 }

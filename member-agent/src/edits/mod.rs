@@ -1,10 +1,13 @@
-//! Changing users, resources, facts and rules one at a time.
+//! Changing users, memberships, resources, facts and rules one at a time.
 
 mod routes;
+mod tags;
 
 use std::sync::Arc;
 
-use coalition_engine::{Checked, Edit, Entry, Impact, OutsiderImpact, Problems, Snapshot};
+use coalition_engine::{
+    Checked, Compilation, EntryEdit, EntryKey, Impact, OutsiderImpact, Problems, Snapshot, Tolerance,
+};
 use coalition_service::{Kind, Result, audit, http};
 pub(crate) use routes::routes;
 use schemars::JsonSchema;
@@ -19,7 +22,7 @@ use crate::transition::{Change, Transition, Withdrawn};
 #[derive(Serialize, JsonSchema)]
 struct Edited {
     dry_run: bool,
-    /// How many entries were set or removed. A fact that was there already does not count.
+    /// How many entries were set or removed. A fact or a membership that was there already does not count.
     changed: usize,
     /// For a rule: the rule or permission that says as much already.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -33,50 +36,94 @@ struct Edited {
     #[serde(flatten)]
     withdrawn: Withdrawn,
     warnings: Problems,
+    /// Of the one entry that was set.
+    #[serde(skip)]
+    tag: Option<String>,
 }
 
-/// All of the edits are made, or none.
-async fn apply(agent: &Arc<Agent>, terms: &http::Edit, mut edits: Vec<Edit>) -> Result<Edited> {
+/// Sets or removes one entry, if it is as the admin last saw it.
+async fn change_one(agent: &Arc<Agent>, terms: &http::Edit, edit: EntryEdit) -> Result<Edited> {
     let transition = Transition::begin(agent).await?;
-    terms.check(transition.from.policy_version)?;
-    let before = Arc::clone(transition.from.snapshot.policy());
-    edits.retain(|edit| {
-        !matches!(edit.entry, Entry::Fact(_)) || before.has(&edit.entry) != edit.definition.is_some()
-    });
-    if let Some(Edit { entry, .. }) =
-        edits.iter().find(|edit| edit.definition.is_none() && !before.has(&edit.entry))
-    {
-        return Err(missing(entry));
+    let policy = transition.from.snapshot.policy();
+    let key = edit.entry.clone();
+    let mut connection = agent.service.database.read().await?;
+    tags::check(&mut connection, &transition.from, &key, terms).await?;
+    if edit.definition.is_none() && !policy.has_entry(&key) {
+        return Err(missing(&key));
     }
 
-    let edits: Arc<[Edit]> = edits.into();
+    let mut edits = vec![edit];
+    match &key {
+        EntryKey::Membership { user, .. } if !policy.has_entry(&EntryKey::User(user.clone())) => {
+            return Err(missing(&EntryKey::User(user.clone())));
+        }
+        // A later user of the same id must not find themselves in a leaver's groups.
+        EntryKey::User(user) if edits[0].definition.is_none() => {
+            let memberships = policy::store::added_memberships(&mut connection, user).await?;
+            edits.extend(memberships.into_iter().map(EntryEdit::removal));
+        }
+        _ => {}
+    }
+    drop(connection);
+    apply(agent, transition, terms, edits, Some(&key)).await
+}
+
+/// All of them are made, or none.
+async fn change_facts(agent: &Arc<Agent>, terms: &http::Edit, edits: Vec<EntryEdit>) -> Result<Edited> {
+    let transition = Transition::begin(agent).await?;
+    terms.check(transition.from.policy_version)?;
+    apply(agent, transition, terms, edits, None).await
+}
+
+/// `own` is the entry that the request is about, if it is about one.
+async fn apply(
+    agent: &Arc<Agent>,
+    transition: Transition,
+    terms: &http::Edit,
+    mut edits: Vec<EntryEdit>,
+    own: Option<&EntryKey>,
+) -> Result<Edited> {
+    let before = Arc::clone(transition.from.snapshot.policy());
+    edits.retain(|edit| {
+        let has_no_content = matches!(edit.entry, EntryKey::Fact(_) | EntryKey::Membership { .. });
+        !has_no_content || edit.definition.is_some() != before.has_entry(&edit.entry)
+    });
+
+    let edits: Arc<[EntryEdit]> = edits.into();
     let Checked { value: snapshot, warnings } = compile(agent, &transition.from, &edits).await?;
     let next = transition.from.with_snapshot(snapshot);
     let impact = policy::impact(&transition.from, &next, terms.dry_run).await?;
-    let already_implied_by = edits.iter().find_map(|edit| match &edit.entry {
-        Entry::Rule(name) => next.snapshot.implying(name),
+    let already_implied_by = match own {
+        Some(EntryKey::Rule(name)) => next.snapshot.implying(name),
         _ => None,
-    });
+    };
 
     let mut transaction = transition.write().await?;
     for edit in edits.iter() {
-        policy::store::put_edit(&mut transaction, edit, before.has(&edit.entry)).await?;
+        policy::store::put_edit(&mut transaction, edit, before.has_entry(&edit.entry), next.policy_version)
+            .await?;
     }
     if let Some(first) = edits.first() {
-        let subject =
-            if edits.len() == 1 { first.entry.to_string() } else { format!("{} facts", edits.len()) };
+        let is_about_one = own.is_some() || edits.len() == 1;
+        let subject = if is_about_one { first.entry.to_string() } else { format!("{} facts", edits.len()) };
         audit::record(&mut transaction, &terms.actor, "policy.edited", &subject, json!({"edits": &*edits}))
             .await?;
     }
     // Only a user's roles bear on what has been asked, and only a rule on what has been granted.
-    let withdrawn = match edits.first().map(|edit| &edit.entry) {
-        Some(Entry::User(user)) => transition.withdraw_requests(&mut transaction, &next, user).await?,
-        Some(Entry::Rule(_)) => transition.withdraw(&mut transaction, &next).await?,
+    let withdrawn = match own {
+        Some(EntryKey::User(user) | EntryKey::Membership { user, .. }) => {
+            transition.withdraw_requests(&mut transaction, &next, user).await?
+        }
+        Some(EntryKey::Rule(_)) => transition.withdraw(&mut transaction, &next).await?,
         _ => Withdrawn::default(),
     };
+    let mut tag = None;
     let outsiders = if terms.dry_run {
         Some(policy::outsiders::end_dry_run(agent, transition, transaction, &next, &withdrawn).await?)
     } else {
+        if let Some(key) = own {
+            tag = tags::current(&mut transaction, &next, key).await?;
+        }
         transition.commit(transaction, next, Change::Edits(edits.to_vec())).await?;
         None
     };
@@ -88,21 +135,28 @@ async fn apply(agent: &Arc<Agent>, terms: &http::Edit, mut edits: Vec<Edit>) -> 
         outsiders,
         withdrawn,
         warnings,
+        tag,
     })
 }
 
-async fn compile(agent: &Agent, from: &Arc<State>, edits: &Arc<[Edit]>) -> Result<Checked<Snapshot>> {
+/// An edit answers for the faults that it brings, and for no others.
+async fn compile(agent: &Agent, from: &Arc<State>, edits: &Arc<[EntryEdit]>) -> Result<Checked<Snapshot>> {
+    let accept = |compilation: Compilation, from: &State| {
+        compilation.accept(Tolerance::NOTHING.faults_of(&from.snapshot))
+    };
     let (state, new) = (Arc::clone(from), Arc::clone(edits));
-    if let Some(edited) = spawn_blocking(move || state.snapshot.edited(&new)).await? {
+    let in_place = move || Some(accept(Compilation::of_edits(&state.snapshot, &new)?, &state));
+    if let Some(edited) = spawn_blocking(in_place).await? {
         return Ok(edited?);
     }
-    let (text, mut all) = policy::sources(&mut *agent.service.database.read().await?).await?;
+    let (document, mut all) = policy::sources(&mut *agent.service.database.read().await?).await?;
     all.retain(|earlier| edits.iter().all(|edit| edit.entry != earlier.entry));
     all.extend_from_slice(edits);
     let state = Arc::clone(from);
-    Ok(spawn_blocking(move || policy::recompile(&text.text, &all, &state)).await??)
+    let anew = move || accept(coalition_engine::compile(&document.text, &all, state.ontology()), &state);
+    Ok(spawn_blocking(anew).await??)
 }
 
-fn missing(entry: &Entry) -> coalition_service::Failure {
+fn missing(entry: &EntryKey) -> coalition_service::Failure {
     Kind::NotFound.because(format!("the policy has no {entry}"))
 }

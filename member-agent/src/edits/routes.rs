@@ -2,83 +2,157 @@
 
 use std::collections::HashSet;
 
+use actix_web::HttpResponse;
+use actix_web::http::header::ETAG;
 use actix_web::web::{Data, Json, Path, Query};
-use coalition_engine::{Edit, Entity, Entry, Fact};
+use coalition_engine::{Entity, EntryEdit, EntryKey, Fact};
 use coalition_protocol::Page;
 use coalition_service::http::{self, Admin, Api, Body, Paging};
 use coalition_service::{Kind, Result};
 use schemars::JsonSchema;
-use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{Edited, apply, missing};
+use super::{Edited, change_one, missing, tags};
 use crate::agent::Agent;
 use crate::policy::store;
 
 pub(crate) fn routes(api: &mut Api) {
-    let (user, resource, rule) =
-        ("/api/v1/users/{id}", "/api/v1/resources/{type}/{id}", "/api/v1/rules/{name}");
-    api.get(user, "Show a user", show::<User>);
-    api.put(user, "Set a user", set::<User>).takes_document::<Value>();
+    let user = "/api/v1/users/{id}";
+    api.get(user, "Show a user", show::<User>).gives::<Value>();
+    api.put(user, "Set a user", set::<User>).takes_document::<Value>().gives::<Edited>();
     api.delete(user, "Remove a user", remove::<User>);
-    api.get(resource, "Show a resource", show::<Resource>);
-    api.put(resource, "Set a resource", set::<Resource>).takes_document::<Value>();
+
+    api.get("/api/v1/groups/{group}/members", "List the users that a group lists", members);
+    let membership = "/api/v1/groups/{group}/members/{user}";
+    api.get(membership, "Show that a group lists a user", show::<Membership>).gives::<Value>();
+    api.put(membership, "List a user in a group", add::<Membership>).gives::<Edited>();
+    api.delete(membership, "Take a user off a group's list", remove::<Membership>);
+
+    let resource = "/api/v1/resources/{type}/{id}";
+    api.get(resource, "Show a resource", show::<Resource>).gives::<Value>();
+    api.put(resource, "Set a resource", set::<Resource>).takes_document::<Value>().gives::<Edited>();
     api.delete(resource, "Remove a resource", remove::<Resource>);
-    api.put(rule, "Set a rule", set::<Rule>).takes_document::<Value>();
+
+    let rule = "/api/v1/rules/{name}";
+    api.put(rule, "Set a rule", set::<Rule>).takes_document::<Value>().gives::<Edited>();
     api.delete(rule, "Remove a rule", remove::<Rule>);
+
     api.get("/api/v1/facts", "List the stated facts about an entity", facts);
     api.post("/api/v1/facts", "Add and remove facts", change_facts).takes::<FactChanges>();
+    let fact = "/api/v1/facts/{from}/{relation}/{to}";
+    api.get(fact, "Show a stated fact", show::<StatedFact>).gives::<Fact>();
+    api.put(fact, "State a fact", add::<StatedFact>).gives::<Edited>();
+    api.delete(fact, "Remove a fact", remove::<StatedFact>);
+
     api.get("/api/v1/policy/edits", "List the entries that were changed one at a time", list);
+}
+
+/// The parameters of a path that names one entry.
+trait EntryPath: DeserializeOwned {
+    fn key(self) -> Result<EntryKey>;
 }
 
 #[derive(Deserialize)]
 struct User(String);
 
 #[derive(Deserialize)]
+struct Membership {
+    group: String,
+    user: String,
+}
+
+#[derive(Deserialize)]
 struct Resource(String, String);
+
+#[derive(Deserialize)]
+struct StatedFact(String, String, String);
 
 #[derive(Deserialize)]
 struct Rule(String);
 
-impl From<User> for Entry {
-    fn from(User(id): User) -> Self {
-        Self::User(id).composed()
+impl EntryPath for User {
+    fn key(self) -> Result<EntryKey> {
+        Ok(EntryKey::User(self.0))
     }
 }
 
-impl From<Resource> for Entry {
-    fn from(Resource(kind, id): Resource) -> Self {
-        Self::Resource { kind, id }.composed()
+impl EntryPath for Membership {
+    fn key(self) -> Result<EntryKey> {
+        Ok(EntryKey::Membership { user: self.user, group: self.group })
     }
 }
 
-impl From<Rule> for Entry {
-    fn from(Rule(name): Rule) -> Self {
-        Self::Rule(name).composed()
+impl EntryPath for Resource {
+    fn key(self) -> Result<EntryKey> {
+        Ok(EntryKey::Resource { kind: self.0, id: self.1 })
     }
 }
 
-async fn show<E: Into<Entry>>(_: Admin, agent: Data<Agent>, path: Path<E>) -> Result<Json<Value>> {
-    let entry = path.into_inner().into();
-    agent.state().snapshot.policy().definition(&entry).map(Json).ok_or_else(|| missing(&entry))
+impl EntryPath for StatedFact {
+    fn key(self) -> Result<EntryKey> {
+        let fact = Fact::try_from([self.0, self.1, self.2]);
+        fact.map(EntryKey::Fact).map_err(|fault| Kind::BadRequest.because(fault))
+    }
 }
 
-async fn set<E: Into<Entry>>(
+impl EntryPath for Rule {
+    fn key(self) -> Result<EntryKey> {
+        Ok(EntryKey::Rule(self.0))
+    }
+}
+
+fn tagged(tag: Option<&str>, body: impl Serialize) -> HttpResponse {
+    let mut response = HttpResponse::Ok();
+    if let Some(tag) = tag {
+        response.insert_header((ETAG, format!("\"{tag}\"")));
+    }
+    response.json(body)
+}
+
+async fn show<P: EntryPath>(_: Admin, agent: Data<Agent>, path: Path<P>) -> Result<HttpResponse> {
+    let key = path.into_inner().key()?.composed();
+    let state = agent.state();
+    let entry = state.snapshot.policy().entry(&key).ok_or_else(|| missing(&key))?;
+    let tag = tags::current(&mut *agent.service.database.read().await?, &state, &key).await?;
+    Ok(tagged(tag.as_deref(), entry))
+}
+
+async fn set<P: EntryPath>(
     terms: http::Edit,
     agent: Data<Agent>,
-    path: Path<E>,
+    path: Path<P>,
     body: Body,
-) -> Result<Json<Edited>> {
-    let edit = Edit { entry: path.into_inner().into(), definition: Some(body.definition().await?) };
-    apply(&agent, &terms, vec![edit]).await.map(Json)
+) -> Result<HttpResponse> {
+    let edit = EntryEdit::set(path.into_inner().key()?, body.definition().await?);
+    let edited = change_one(&agent, &terms, edit).await?;
+    Ok(tagged(edited.tag.as_deref(), &edited))
 }
 
-async fn remove<E: Into<Entry>>(
-    terms: http::Edit,
+/// For an entry that has nothing to define.
+async fn add<P: EntryPath>(terms: http::Edit, agent: Data<Agent>, path: Path<P>) -> Result<HttpResponse> {
+    let edited = change_one(&agent, &terms, EntryEdit::set(path.into_inner().key()?, "")).await?;
+    Ok(tagged(edited.tag.as_deref(), &edited))
+}
+
+async fn remove<P: EntryPath>(terms: http::Edit, agent: Data<Agent>, path: Path<P>) -> Result<Json<Edited>> {
+    change_one(&agent, &terms, EntryEdit::removal(path.into_inner().key()?)).await.map(Json)
+}
+
+async fn members(
+    _: Admin,
     agent: Data<Agent>,
-    path: Path<E>,
-) -> Result<Json<Edited>> {
-    apply(&agent, &terms, vec![Edit { entry: path.into_inner().into(), definition: None }]).await.map(Json)
+    group: Path<String>,
+    paging: Query<Paging>,
+) -> Result<Json<Page<String>>> {
+    let state = agent.state();
+    let members = state.snapshot.policy().members_of(&group);
+    let members =
+        members.ok_or_else(|| Kind::NotFound.because(format!("the policy has no group `{group}`")))?;
+    let after = paging.cursor::<String>()?;
+    let later = members.skip_while(|&id| Some(id) <= after.as_deref()).take(paging.rows_to_fetch() as usize);
+    Ok(Json(paging.page(later.map(str::to_owned), String::clone)))
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -109,13 +183,25 @@ async fn change_facts(terms: http::Edit, agent: Data<Agent>, body: Body) -> Resu
     if let Some(fact) = add.intersection(&remove).next() {
         return Err(Kind::BadRequest.because(format!("`{fact}` is both added and removed")));
     }
-    let edit = |definition: Option<String>| {
-        move |fact| Edit { entry: Entry::Fact(fact), definition: definition.clone() }
-    };
-    let edits = add.into_iter().map(edit(Some(String::new()))).chain(remove.into_iter().map(edit(None)));
-    apply(&agent, &terms, edits.collect()).await.map(Json)
+    let added = add.into_iter().map(|fact| EntryEdit::set(EntryKey::Fact(fact), ""));
+    let removed = remove.into_iter().map(|fact| EntryEdit::removal(EntryKey::Fact(fact)));
+    super::change_facts(&agent, &terms, added.chain(removed).collect()).await.map(Json)
 }
 
-async fn list(_: Admin, agent: Data<Agent>, paging: Query<Paging>) -> Result<Json<Page<Edit>>> {
-    store::page_of_edits(&mut *agent.service.database.read().await?, &paging).await.map(Json)
+#[derive(Deserialize, JsonSchema)]
+struct Listing {
+    /// List the memberships, which are otherwise left out.
+    #[serde(default)]
+    memberships: bool,
+}
+
+async fn list(
+    _: Admin,
+    agent: Data<Agent>,
+    listing: Query<Listing>,
+    paging: Query<Paging>,
+) -> Result<Json<Page<EntryEdit>>> {
+    store::page_of_edits(&mut *agent.service.database.read().await?, listing.memberships, &paging)
+        .await
+        .map(Json)
 }

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicI64, Ordering};
 use std::time::Duration;
 
 use anyhow::{Context, ensure};
-use coalition_engine::{Ontology, Snapshot};
+use coalition_engine::{Compilation, Ontology, Snapshot};
 use coalition_protocol::{Directory, DirectoryUpdate, Envelope, Party, Poll, Signed, digest, path};
 use coalition_service::audit::{self, Actor};
 use coalition_service::database::{Connection, Transaction};
@@ -14,6 +14,7 @@ use serde_json::json;
 use tokio::task::spawn_blocking;
 
 use crate::agent::{Agent, Membership, State};
+use crate::policy;
 use crate::transition::{Change, Transition};
 
 const DIRECTORY: &str = "directory";
@@ -152,12 +153,8 @@ async fn rebind(state: &State, ontology: String) -> anyhow::Result<Snapshot> {
     let state = state.clone();
     let compile = move || {
         let ontology = read_ontology(&ontology, state.directory()?)?;
-        let snapshot = Snapshot::new(Arc::clone(state.snapshot.policy()), ontology.into());
-        snapshot
-            .warnings
-            .iter()
-            .for_each(|problem| tracing::warn!(%problem, "the policy does not fit the ontology"));
-        Ok(snapshot.value)
+        let compilation = Compilation::of_ontology(&state.snapshot, Some(ontology.into()));
+        Ok(policy::logging_warnings(compilation.accept(policy::IN_FORCE)?))
     };
     spawn_blocking(compile).await?
 }

@@ -138,7 +138,7 @@ impl<T> Checked<T> {
 }
 
 /// Collects problems while a document is read.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Report {
     errors: Vec<Problem>,
     warnings: Vec<Problem>,

@@ -33,11 +33,13 @@ pub mod document;
 
 mod asking;
 mod audience;
+mod compilation;
 mod condition;
 mod conflicts;
 mod deciding;
 mod denial;
 mod granting;
+mod near_spelling;
 mod ontology;
 mod organisation;
 mod outline;
@@ -72,6 +74,7 @@ pub use coalition_words::{
     },
     translator::{Hit, Translation},
 };
+pub use compilation::{Compilation, Tolerance, compile};
 pub use conflicts::{Barrier, Holding, Objection, Pool, Renames, SideMove, SideName, Wall, WallSide};
 pub use conflicts::{
     FormerId, NameChange, NameChangeKind, RoleHistory, TooManyFormerRoles, UserHistory, UserRecord,
@@ -87,10 +90,11 @@ pub use outsider_impact::{
     AccessChange, AudienceImpact, LiveGrants, OutsiderGroup, OutsiderImpact, RouteChange,
 };
 pub use period::{InvalidPeriod, Period};
-pub use policy::{Edit, Effect, Entry, GRANT_TYPE, Policy, Route, RouteRefusal, Scope};
+pub use policy::{CarriedEdits, Effect, EntryEdit, EntryKey, GRANT_TYPE, Policy, Route, RouteRefusal, Scope};
 pub use problem::{Checked, Position, Problem, Problems, Report, Severity};
 pub use question::{Action, Described, Entity, Properties, Question};
 pub use relations::{Fact, InvalidFact, Step};
+pub use released::{Edit, Entry};
 pub use remember::Remember;
 pub use scenario::{InlinePolicy, Mismatch, OntologySource, PolicySource, Scenario, Verdict};
 pub use simulation::Simulation;

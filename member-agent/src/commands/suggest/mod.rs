@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, bail};
-use coalition_engine::{Snapshot, Suggestions};
+use coalition_engine::{Snapshot, Suggestions, Tolerance, compile};
 use coalition_service::cli::{Format, SourceFile, WordNetFiles, plain, print, print_json};
 
 use super::policy_files;
@@ -95,11 +95,8 @@ impl Suggest {
             return print("Nothing was accepted.");
         }
         let text = accepted::written_into(&source.text, accepted)?;
-        let checked = if self.ontology.is_empty() {
-            Snapshot::parse_alone(&text, &[])
-        } else {
-            Snapshot::parse(&text, Arc::clone(snapshot.ontology()))
-        };
+        let ontology = (!self.ontology.is_empty()).then(|| Arc::clone(snapshot.ontology()));
+        let checked = compile(&text, &[], ontology).accept(Tolerance::NOTHING);
         let is_untouched = || SourceFile::read(&self.policy).is_ok_and(|now| now.text == source.text);
         let obstacle = match checked {
             Err(problems) => Some(format!("with all of these the policy is not valid: {problems}")),

@@ -6,11 +6,15 @@ use crate::policy::{Effect, What, Who};
 use crate::table::{ActionId, GroupId, PermissionId, RoleId};
 
 impl Case<'_> {
-    pub(super) fn subject_chain(&self, who: Who) -> Vec<String> {
+    pub(super) fn subject_chain(&self, who: Who, effect: Effect) -> Vec<String> {
         self.subject_links(match (self.subject.local(), who) {
             (Some(_), Who::User(_)) => Vec::new(),
-            (Some(local), Who::Group(goal)) => self.groups_up_to(&local.groups.direct, |id| id == goal),
-            (Some(local), Who::Role(role)) => self.roles_down_to(local, &[role]),
+            (Some(local), Who::Group(goal)) => {
+                self.groups_up_to(&local.groups.for_effect(effect).direct, |id| id == goal)
+            }
+            (Some(local), Who::Role(role)) if local.roles.contains(self.policy, role) => {
+                self.roles_down_to(local, &[role])
+            }
             _ => vec![who],
         })
     }
@@ -61,7 +65,7 @@ impl Case<'_> {
         path.into_iter().map(|id| format!("`{}`", actions.names.name(id))).collect()
     }
 
-    pub(super) fn resource_chain(&self, what: &What) -> Vec<String> {
+    pub(super) fn resource_chain(&self, what: &What, effect: Effect) -> Vec<String> {
         let (collections, topics) = (&self.policy.collections, self.decider.topics);
         let is_goal = |id| match *what {
             What::Collection(goal) => id == goal,
@@ -70,7 +74,11 @@ impl Case<'_> {
             }
             _ => false,
         };
-        let path = collections.hierarchy.path(&self.resource.collections.direct, |_| true, is_goal);
+        let path = collections.hierarchy.path(
+            &self.resource.collections.for_effect(effect).direct,
+            |_| true,
+            is_goal,
+        );
         let mut chain = vec![format!("`{}`", self.question.resource.entity)];
         chain.extend(
             path.into_iter()

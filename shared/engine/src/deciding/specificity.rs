@@ -5,15 +5,18 @@ use crate::policy::{What, Who};
 use crate::table::ActionId;
 
 impl Decider<'_> {
-    /// At or below in subject, action and resource, and below in one.
-    pub(crate) fn is_more_specific(&self, exception: Match, deny: Match) -> bool {
+    /// At or below in subject, action and resource, and below in one. `by_narrower_route` is whether the
+    /// exception matched by a route that lies strictly within the deny's.
+    pub(crate) fn outranks(&self, exception: Match, deny: Match, by_narrower_route: bool) -> bool {
+        let names_one = |rule: Match| matches!(self.policy.rules[rule.rule].what, What::One { .. });
         let is_within = |lower: Match, upper: Match| {
             let [a, b] = [lower, upper].map(|it| &self.policy.rules[it.rule]);
             self.is_who_within(a.who, b.who)
                 && self.is_action_within(lower.action, upper.action)
                 && self.is_what_within(&a.what, &b.what)
         };
-        is_within(exception, deny) && !is_within(deny, exception)
+        is_within(exception, deny)
+            && (!is_within(deny, exception) || (by_narrower_route && names_one(exception)))
     }
 
     /// A user is within anything that matches the same question.

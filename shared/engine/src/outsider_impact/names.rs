@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 
-use crate::spelling::folded;
+use crate::near_spelling::loosely;
 
-/// The same for any two names that a deny takes for each other. It may be the same for more.
+/// The same for any two names that a deny takes for each other.
 pub(super) fn near_spelling(name: &str) -> String {
-    folded(name.trim_end_matches(['.', ' ']))
+    loosely(name).into_owned()
 }
 
 /// `stem`, lengthened until it is no near spelling of any name in `taken`.

@@ -12,7 +12,7 @@ use crate::policy::Segment;
 
 /// The paths that match `template`, and no narrower class's.
 pub(super) struct PathClass {
-    pub(super) template: Vec<Segment>,
+    pub(super) template: Vec<Segment<'static>>,
     /// The segments of one such path. `None` is a value that no pattern has.
     pub(super) example: Vec<Option<String>>,
     /// The places of the patterns that match it, also in a near spelling.
@@ -22,12 +22,12 @@ pub(super) struct PathClass {
 /// The start of a path, with the patterns that match it so far.
 struct Prefix<'p> {
     segments: Vec<Option<&'p str>>,
-    patterns: Vec<(usize, &'p [Segment])>,
+    patterns: Vec<(usize, &'p [Segment<'static>])>,
 }
 
 /// A class comes before those that lie within it.
 pub(super) fn of(patterns: &Patterns<'_>, budget: &mut Budget) -> Limited<Vec<PathClass>> {
-    let any_is_listed = |matching: &[(usize, &[Segment])]| {
+    let any_is_listed = |matching: &[(usize, &[Segment<'static>])]| {
         matching.iter().any(|&(place, _)| !patterns[place].listed_with.is_empty())
     };
     let root =
@@ -55,13 +55,13 @@ pub(super) fn of(patterns: &Patterns<'_>, budget: &mut Budget) -> Limited<Vec<Pa
 
 impl<'p> Prefix<'p> {
     /// The patterns that match if the path ends here.
-    fn complete_matches(&self) -> Vec<(usize, &'p [Segment])> {
+    fn complete_matches(&self) -> Vec<(usize, &'p [Segment<'static>])> {
         self.patterns.iter().copied().filter(|(_, pattern)| pattern.len() <= self.segments.len()).collect()
     }
 
     /// What the patterns have in common. Nothing if none of them spells a literal as this path does: the
     /// path then belongs to a broader class, or is a near spelling that nobody wrote.
-    fn template(&self, complete: &[(usize, &[Segment])]) -> Option<Vec<Segment>> {
+    fn template(&self, complete: &[(usize, &[Segment<'static>])]) -> Option<Vec<Segment<'static>>> {
         let mut template = Vec::new();
         for (depth, value) in self.segments.iter().enumerate() {
             let mut wanted = complete.iter().filter_map(|(_, pattern)| segment_at(pattern, depth));
@@ -69,7 +69,7 @@ impl<'p> Prefix<'p> {
                 template.push(Segment::Rest);
                 break;
             }
-            let segment = value.map_or(Segment::One, |text| Segment::Literal(text.to_owned()));
+            let segment = value.map_or(Segment::One, |text| Segment::Literal(text.to_owned().into()));
             template.push(wanted.find(|own| **own == segment)?.clone());
         }
         Some(template)
@@ -79,7 +79,7 @@ impl<'p> Prefix<'p> {
     fn continuations(&self, budget: &mut Budget) -> Limited<Vec<Self>> {
         let depth = self.segments.len();
         let takes_all_that_follows =
-            |pattern: &[Segment]| pattern.len() <= depth && pattern.last() == Some(&Segment::Rest);
+            |pattern: &[Segment<'static>]| pattern.len() <= depth && pattern.last() == Some(&Segment::Rest);
         let has_final_slash = self.segments.last() == Some(&Some(""));
         if has_final_slash || self.patterns.iter().all(|(_, pattern)| takes_all_that_follows(pattern)) {
             return Ok(Vec::new());
@@ -106,7 +106,7 @@ impl<'p> Prefix<'p> {
         }
 
         let mut continuations = Vec::new();
-        let mut continue_with = |value: Option<&'p str>, patterns: Vec<(usize, &'p [Segment])>| {
+        let mut continue_with = |value: Option<&'p str>, patterns: Vec<(usize, &'p [Segment<'static>])>| {
             // This pays for the memory that a waiting prefix takes as well.
             budget.spend(4 + depth + patterns.len())?;
             continuations.push(Self { segments: [self.segments.as_slice(), &[value]].concat(), patterns });
@@ -130,7 +130,7 @@ impl PathClass {
             None => false,
             Some(Segment::Rest) => true,
             Some(Segment::One) => value.as_deref() != Some(""),
-            Some(Segment::Literal(text)) => value.as_ref() == Some(text),
+            Some(Segment::Literal(text)) => value.as_deref() == Some(text),
         };
         self.template.len() <= other.example.len() && other.example.iter().enumerate().all(fits)
     }

@@ -11,7 +11,7 @@ use crate::policy::{Policy, ROUTE_TYPE, Route, Segment};
 use crate::question::Entity;
 
 /// By their segments, so the names of parameters make no difference.
-pub(super) type Patterns<'a> = IndexMap<Vec<Segment>, Pattern<'a>>;
+pub(super) type Patterns<'a> = IndexMap<Vec<Segment<'static>>, Pattern<'a>>;
 
 #[derive(Default)]
 pub(super) struct Pattern<'a> {
@@ -43,8 +43,8 @@ pub(super) fn named_by<'a>(
         }
     }
     let known = [after, before].into_iter().flat_map(|policy| {
-        let types = policy.known_kinds().into_iter().filter(|kind| near_spelling(kind) == ROUTE_TYPE);
-        types.flat_map(move |kind| policy.known_ids(kind, None))
+        let types = policy.known().kinds().into_iter().filter(|kind| near_spelling(kind) == ROUTE_TYPE);
+        types.flat_map(move |kind| policy.known().ids(kind, None))
     });
     for id in known.chain(terms.resource_ids.iter().copied()) {
         budget.spend(1)?;
@@ -73,10 +73,13 @@ fn add<'p, 'a>(patterns: &'p mut Patterns<'a>, route: &Route) -> &'p mut Pattern
     })
 }
 
-fn slash_variant<'a>(segments: &[Segment], pattern: &Pattern<'a>) -> Option<(Vec<Segment>, Pattern<'a>)> {
+fn slash_variant<'a>(
+    segments: &[Segment<'static>],
+    pattern: &Pattern<'a>,
+) -> Option<(Vec<Segment<'static>>, Pattern<'a>)> {
     let mut segments = segments.to_vec();
     let mut spelling = pattern.spelling.clone();
-    let final_slash = Segment::Literal(String::new());
+    let final_slash = Segment::Literal("".into());
     if segments.last().is_some_and(|last| *last == final_slash || *last == Segment::Rest) {
         segments.pop();
         spelling.pop();
@@ -93,6 +96,6 @@ fn slash_variant<'a>(segments: &[Segment], pattern: &Pattern<'a>) -> Option<(Vec
 }
 
 /// What a pattern wants of a path's segment at `depth`. Nothing if it has ended by then.
-pub(super) fn segment_at(segments: &[Segment], depth: usize) -> Option<&Segment> {
+pub(super) fn segment_at<'a>(segments: &'a [Segment<'static>], depth: usize) -> Option<&'a Segment<'static>> {
     segments.get(depth).or_else(|| segments.last().filter(|last| **last == Segment::Rest))
 }

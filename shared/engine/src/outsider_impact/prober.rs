@@ -8,7 +8,7 @@ use super::probes::{Probe, Probes};
 use super::rules::{OutsiderRule, OutsiderRules, Unknown};
 use crate::deciding::{Decider, Outlook, Outsider, Source, Standing};
 use crate::granting::GrantedRole;
-use crate::policy::{Effect, Entry, GRANT_TYPE, ROUTE_TYPE};
+use crate::policy::{Effect, EntryKey, GRANT_TYPE, ROUTE_TYPE};
 use crate::question::{Entity, Properties, Question};
 use crate::snapshot::{Offer, Snapshot};
 
@@ -180,8 +180,8 @@ impl<'p, 'a> Prober<'p, 'a> {
         };
         let mut properties = Vec::new();
         for resource in resources {
-            let entry = Entry::Resource { kind: resource.kind.to_owned(), id: resource.id.to_owned() };
-            let Some(definition) = self.snapshot.policy().definition(&entry) else { continue };
+            let entry = EntryKey::Resource { kind: resource.kind.to_owned(), id: resource.id.to_owned() };
+            let Some(definition) = self.snapshot.policy().entry(&entry) else { continue };
             let Some(stored) = definition["properties"].as_object() else { continue };
             let is_read = |key: &str| property_keys.iter().any(|read| read.is_none_or(|read| read == key));
             let read = stored.iter().filter(|(key, _)| is_read(key));

@@ -8,7 +8,7 @@ use super::names::near_spelling;
 use super::rules::RuleTerms;
 use crate::policy::{Policy, ROUTE_TYPE, What};
 use crate::question::Entity;
-use crate::verification::classes;
+use crate::verification::{Survey, classes};
 
 /// An entity without an id stands for any other of its type, and one without a type for any other type.
 #[derive(Default)]
@@ -27,12 +27,12 @@ impl<'a> ResourceProbes<'a> {
         if !policies.into_iter().any(offers_actions) {
             return Ok(Self::default());
         }
-        let mut types: BTreeSet<&str> = policies.iter().flat_map(|policy| policy.known_kinds()).collect();
+        let mut types: BTreeSet<&str> = policies.iter().flat_map(|policy| policy.known().kinds()).collect();
         types.extend(terms.resource_types.iter().copied().chain([""]));
         let ids = terms.resource_ids.iter().copied().chain([""]);
         let unstored = types.iter().flat_map(|&kind| ids.clone().map(move |id| Entity { kind, id }));
         let mut resources = BTreeSet::new();
-        for resource in policies.iter().flat_map(|policy| policy.known_resources()).chain(unstored) {
+        for resource in policies.iter().flat_map(|policy| policy.known().resources()).chain(unstored) {
             budget.spend(1)?;
             if !is_route(resource) {
                 resources.insert(resource);
@@ -41,7 +41,7 @@ impl<'a> ResourceProbes<'a> {
 
         let has_conditions = terms.depend_on_facts || terms.read_resources;
         let classes = classes(resources, |resource| {
-            policies.map(|policy| policy.resource_likeness(resource, has_conditions))
+            policies.map(|policy| Survey(policy).resource_likeness(resource, has_conditions))
         });
         let by_first_resource = classes.iter().enumerate().map(|(place, class)| (class[0], place)).collect();
         Ok(Self { classes, by_first_resource })

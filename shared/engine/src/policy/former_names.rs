@@ -3,14 +3,14 @@
 use crate::document::Fields;
 use crate::problem::Report;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Written {
     renamed_from: Vec<String>,
     separate_from: Vec<String>,
 }
 
 /// Few entries have either key, so the others pay for one pointer.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct FormerNames(Option<Box<Written>>);
 
 impl FormerNames {

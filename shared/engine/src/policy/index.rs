@@ -23,6 +23,8 @@ pub(crate) struct Index {
     pub(crate) mentioned: BTreeMap<String, BTreeSet<String>>,
     /// The roles that are the subject of a permit, or inherit one that is. No outsider is handed one.
     pub(crate) above_permits: IdSet<RoleId>,
+    /// Each `via` of a deny.
+    pub(crate) denied_relations: BTreeSet<String>,
     pub(crate) has_denies: bool,
     pub(crate) has_exceptions: bool,
     pub(crate) is_conditional: bool,
@@ -77,7 +79,10 @@ impl Index {
         }
         for (id, rule) in policy.rules.iter() {
             entries.extend(rule.actions.iter().map(|&action| (action, &rule.what, Ok((rule.who, id)))));
-            index.has_denies |= rule.effect == Effect::Deny;
+            if rule.effect == Effect::Deny {
+                index.has_denies = true;
+                index.denied_relations.extend(rule.via.clone());
+            }
             index.has_exceptions |= rule.is_exception;
             index.is_conditional |= rule.is_conditional();
             index.is_about_concepts |=

@@ -4,11 +4,11 @@ use std::borrow::Cow;
 
 use percent_encoding::percent_decode_str;
 
-/// The decoded segments of a path with an optional query. Only the last can be empty.
-pub(super) fn segments(target: &str) -> Result<Vec<Cow<'_, str>>, &'static str> {
+/// The segments of a path with an optional query, as they were sent. Only the last can be empty.
+pub(super) fn split(target: &str) -> Result<std::str::Split<'_, char>, &'static str> {
     let (path, query) = target.split_once('?').unwrap_or((target, ""));
-    if target.contains('#') || target.chars().any(|c| c.is_ascii_whitespace() || c.is_control()) {
-        return Err("it has a `#`, a space or a control character");
+    if target.contains('#') || target.chars().any(char::is_control) {
+        return Err(ODD_CHARACTER);
     }
     if query.split(['&', ';']).filter_map(|pair| pair.split('=').next()).any(overrides_method) {
         return Err("its query has `_method`, which some services take for the method");
@@ -17,21 +17,16 @@ pub(super) fn segments(target: &str) -> Result<Vec<Cow<'_, str>>, &'static str> 
     if path.starts_with('/') || path.contains("//") {
         return Err("it has an empty segment");
     }
-    path.split('/').map(decode).collect()
+    Ok(path.split('/'))
 }
+
+pub(super) const ODD_CHARACTER: &str = "it has a `#`, a space or a control character";
 
 /// PHP drops a name's leading spaces and all from a `[` or a NUL on, and reads `.` as `_`.
 fn overrides_method(name: &str) -> bool {
     let name = percent_decode_str(name).decode_utf8_lossy();
     let name = name.trim_start_matches([' ', '+']).split(['[', '\0']).next().unwrap_or_default();
     name.strip_prefix(['_', '.']).is_some_and(|rest| rest.eq_ignore_ascii_case("method"))
-}
-
-/// A segment as the least careful service reads it: without case, and without the final dots and
-/// spaces that Windows drops. `ſ`, `ı` and `İ` all have a case partner in ASCII.
-pub(super) fn loosely(segment: &str) -> String {
-    let letters = segment.trim_end_matches(['.', ' ']).chars().flat_map(char::to_uppercase);
-    letters.flat_map(|letter| letter.to_lowercase().next()).collect()
 }
 
 pub(super) fn decode(segment: &str) -> Result<Cow<'_, str>, &'static str> {

@@ -34,7 +34,9 @@ impl Resource {
         let fields = Fields::of(node, "a resource", &["description", "properties"], report);
         fields.text("description", report);
         let properties = fields.properties(report);
-        Self { collections: collections.place(collections.listing(entity), &[&properties], made), properties }
+        let placement = collections.place(collections.listing(entity), &[&properties], made);
+        collections.warn_of_doubt(&placement, &properties, (entity, node.at), "collection", report);
+        Self { collections: placement, properties }
     }
 }
 
@@ -60,7 +62,11 @@ impl Resources {
     }
 
     pub(super) fn set(&mut self, Entity { kind, id }: Entity<'_>, resource: Option<Resource>) {
-        self.0.entry(kind.into()).or_default().set(id, resource);
+        let of_kind = self.0.entry(kind.into()).or_default();
+        of_kind.set(id, resource);
+        if of_kind.len() == 0 {
+            self.0.remove(kind);
+        }
     }
 }
 

@@ -1,26 +1,30 @@
 //! An HTTP route that a permission opens, such as `GET /trades/{id}`.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::str::FromStr;
 
 use super::request_path;
 use crate::question::Entity;
+use crate::spelling::composed;
 
 /// The type of the resources that routes are.
 pub(crate) const ROUTE_TYPE: &str = "route";
+const REST_COMES_LAST: &str = "`{name...}` takes the rest of the path, so it must come last";
 
+/// A method, or any, and a path that may have parameters. It is written and read as `GET /trades/{id}`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Route {
     /// `None` is any method.
     pub(crate) method: Option<String>,
     pub(crate) path: String,
-    pub(crate) segments: Vec<Segment>,
+    pub(crate) segments: Vec<Segment<'static>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Segment {
+pub(crate) enum Segment<'a> {
     /// Percent-decoded, and empty only at the end of a path that ends in `/`.
-    Literal(String),
+    Literal(Cow<'a, str>),
     /// `{id}`
     One,
     /// `{path...}`
@@ -37,8 +41,69 @@ pub struct InvalidRoute {
 impl Route {
     /// The route, for any method, that a resource is.
     pub(crate) fn of_resource(Entity { kind, id }: Entity<'_>) -> Option<Self> {
-        (kind == ROUTE_TYPE).then(|| parse(&format!("* {id}")).ok())?
+        if kind == ROUTE_TYPE { Self::of_path(id).ok() } else { None }
     }
+
+    /// For any method.
+    pub(crate) fn of_path(path: &str) -> Result<Self, &'static str> {
+        parse(&format!("* {path}"))
+    }
+}
+
+impl Segment<'_> {
+    /// Whether it is what follows a final slash.
+    pub(super) fn is_empty(&self) -> bool {
+        matches!(self, Self::Literal(text) if text.is_empty())
+    }
+}
+
+/// What a question about a route is about: the path of one request, or a template such as `/items/{id}`.
+#[derive(Clone, Debug)]
+pub(crate) struct AskedPath<'a> {
+    pub(crate) segments: Vec<Segment<'a>>,
+    /// Decoded, and without the query. This is the id that conditions see.
+    pub(crate) id: String,
+}
+
+impl<'a> AskedPath<'a> {
+    /// `target` is a request's path and query, as they were sent. Braces in it are only text.
+    pub(crate) fn of_request(target: &'a str) -> Result<Self, &'static str> {
+        if target.contains(' ') {
+            return Err(request_path::ODD_CHARACTER);
+        }
+        Self::read(target, |_| None)
+    }
+
+    /// The same for the id of a resource, which may have parameters.
+    pub(crate) fn of_id(id: &'a str) -> Result<Self, &'static str> {
+        Self::read(id, parameter)
+    }
+
+    fn read(target: &'a str, parameter: impl Fn(&str) -> Option<Segment<'a>>) -> Result<Self, &'static str> {
+        let mut path = Self { segments: Vec::new(), id: String::with_capacity(target.len()) };
+        for part in request_path::split(target)? {
+            if path.segments.last() == Some(&Segment::Rest) {
+                return Err(REST_COMES_LAST);
+            }
+            let text = request_path::decode(part)?;
+            path.id.extend(["/", &composed(&text)]);
+            path.segments.push(parameter(part).unwrap_or(Segment::Literal(text)));
+        }
+        Ok(path)
+    }
+}
+
+/// Whether every request that `narrow` matches, `wide` matches too. Spellings must be exact.
+pub(crate) fn covers(wide: &[Segment<'_>], narrow: &[Segment<'_>]) -> bool {
+    for pair in wide.iter().zip(narrow) {
+        match pair {
+            (Segment::Rest, _) => return true,
+            (Segment::One, other) if *other != Segment::Rest && !other.is_empty() => {}
+            (Segment::Literal(own), Segment::Literal(other)) if own == other => {}
+            _ => return false,
+        }
+    }
+    wide.len() == narrow.len()
 }
 
 impl FromStr for Route {
@@ -68,19 +133,25 @@ fn parse(route: &str) -> Result<Route, &'static str> {
     Ok(Route { method, path: path.to_owned(), segments })
 }
 
-fn segment(part: &str, is_last: bool) -> Result<Segment, &'static str> {
-    let parameter = part.strip_prefix('{').and_then(|rest| rest.strip_suffix('}'));
-    match parameter.filter(|name| !name.is_empty() && !name.contains(['{', '}'])) {
-        Some(name) if !name.ends_with("...") => Ok(Segment::One),
-        Some(_) if is_last => Ok(Segment::Rest),
-        Some(_) => Err("`{name...}` takes the rest of the path, so it must come last"),
+fn parameter<'a>(part: &str) -> Option<Segment<'a>> {
+    let name = part.strip_prefix('{')?.strip_suffix('}')?;
+    if name.is_empty() || name.contains(['{', '}']) {
+        return None;
+    }
+    Some(if name.ends_with("...") { Segment::Rest } else { Segment::One })
+}
+
+fn segment(part: &str, is_last: bool) -> Result<Segment<'static>, &'static str> {
+    match parameter(part) {
+        Some(Segment::Rest) if !is_last => Err(REST_COMES_LAST),
+        Some(parameter) => Ok(parameter),
         None if part.contains(['{', '}']) => Err("a parameter such as `{id}` must be a whole segment"),
         None if part.contains(['?', '#']) => Err("a route has no query or fragment"),
         None if part == "*" || part == "**" => {
             Err("write `{name}` for one segment or `{name...}` for the rest")
         }
         None if part.is_empty() && !is_last => Err("it has an empty segment"),
-        None => request_path::decode(part).map(|text| Segment::Literal(text.into_owned())),
+        None => request_path::decode(part).map(|text| Segment::Literal(text.into_owned().into())),
     }
 }
 

@@ -4,21 +4,20 @@
 //! beats `{name...}`; for the same path, a named method beats `*`. Where a service may take one
 //! request for another, a broad route must not open what a narrow one guards.
 
-use std::borrow::Cow;
-use std::collections::HashMap;
+use foldhash::HashMap;
 
-use itertools::Itertools;
-
-use super::route::{Route, Segment};
-use super::{Policy, ROUTE_TYPE, request_path};
-use crate::question::Entity;
-use crate::table::{IdSet, PermissionId};
+use super::Permission;
+use super::route::{Route, Segment, covers};
+use crate::near_spelling::loosely;
+use crate::table::{IdSet, PermissionId, Table};
 
 /// These turn a service into a tunnel or echo its credential, so `*` does not stand for them.
 pub(crate) const NEVER_IMPLIED: [&str; 3] = ["CONNECT", "TRACE", "TRACK"];
 
+/// Why a grant does not open an HTTP request.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum RouteRefusal {
+    /// Services read such a path in different ways. This says what is wrong with it.
     #[error("the path is refused because {0}")]
     Ambiguous(&'static str),
     /// Also when no route matches, so that a holder cannot map the routes of others.
@@ -26,124 +25,110 @@ pub enum RouteRefusal {
     NotGranted,
 }
 
+/// The routes of all permissions, as a tree of path segments.
 #[derive(Debug, Default)]
 pub(crate) struct RouteTable {
-    of_permissions: Tree<PermissionId>,
-    /// The routes that rules and collections name, or that are stored as resources.
-    named: Tree<()>,
-}
-
-/// What a request comes under.
-pub(crate) struct Opening<'a> {
-    /// Those held that have the deciding route.
-    pub(crate) permissions: IdSet<PermissionId>,
-    /// The ids of the deciding route, in each spelling, and of the routes at least as specific that the
-    /// request also matches.
-    pub(crate) resources: Vec<&'a str>,
-}
-
-/// A tree of path segments.
-#[derive(Debug)]
-struct Tree<T> {
-    /// By their loosest reading, so that `/items/EXPORT` cannot pass as `/items/{id}`.
+    /// By their loose form, so that `/items/EXPORT` cannot pass as `/items/{id}`.
     literals: HashMap<String, Self>,
     one: Option<Box<Self>>,
-    ending_here: Vec<(Route, T)>,
-    taking_the_rest: Vec<(Route, T)>,
+    ending_here: Vec<Entry>,
+    taking_the_rest: Vec<Entry>,
 }
 
 type Entry = (Route, PermissionId);
 
+/// The deciding route of a request, and the held permissions that list it.
+pub(crate) struct Opening<'a> {
+    pub(crate) route: &'a Route,
+    pub(crate) permissions: IdSet<PermissionId>,
+}
+
 impl RouteTable {
-    pub(super) fn of(policy: &Policy) -> Self {
+    pub(super) fn of(permissions: &Table<PermissionId, Permission>) -> Self {
         let mut table = Self::default();
-        for (id, permission) in policy.permissions.iter() {
-            permission.routes.iter().for_each(|route| table.of_permissions.add(route.clone(), id));
+        for (id, permission) in permissions.iter() {
+            for route in &permission.routes {
+                table.add(route, id);
+            }
         }
-        let named = policy
-            .known_ids(ROUTE_TYPE, None)
-            .filter_map(|id| Route::of_resource(Entity { kind: ROUTE_TYPE, id }));
-        named.filter(|_| policy.index.has_denies).for_each(|route| table.named.add(route, ()));
         table
     }
 
-    /// `target` is the request's path and query, as they were sent.
+    /// Nothing unless one of the `held` permissions lists the deciding route.
     pub(crate) fn open(
         &self,
         held: &IdSet<PermissionId>,
         method: &str,
-        target: &str,
-    ) -> Result<Opening<'_>, RouteRefusal> {
-        let path = request_path::segments(target).map_err(RouteRefusal::Ambiguous)?;
-        let is_plain_method =
-            !method.is_empty() && method.bytes().all(|byte| byte.is_ascii_uppercase() || byte == b'-');
-        let entries = self.of_permissions.find(method, &path).filter(|_| is_plain_method).unwrap_or_default();
-        let is_held = |(_, id): &&Entry| held.contains(*id);
-        let is_exact = |(route, _): &&Entry| {
-            let differs = |(own, sent): (&Segment, _)| matches!(own, Segment::Literal(text) if text != sent);
-            !route.segments.iter().zip(&path).any(differs)
-        };
-        let opening: Vec<_> = entries.iter().copied().filter(is_exact).filter(is_held).collect();
-        let (own, _) = opening.first().ok_or(RouteRefusal::NotGranted)?;
-        let is_guarded = |near: &Vec<&Entry>| {
-            !near.iter().any(is_held) && near.iter().any(|(route, _)| specificity(route) > specificity(own))
-        };
-        if self.of_permissions.find_near(method, &path).iter().any(is_guarded) {
-            return Err(RouteRefusal::NotGranted);
+        path: &[Segment<'_>],
+    ) -> Option<Opening<'_>> {
+        if !is_plain_method(method) {
+            return None;
         }
-
-        let mut routes: Vec<_> = entries.iter().map(|(route, _)| route).collect();
-        [&path, &toggled(&path)].iter().for_each(|path| self.named.find_all(path, &mut routes));
-        routes.retain(|route| specificity(route).0 >= specificity(own).0);
-        let resources = routes.into_iter().map(|route| route.path.as_str()).unique().collect();
-        Ok(Opening { permissions: opening.iter().map(|&&(_, id)| id).collect(), resources })
+        let is_held = |(_, id): &&Entry| held.contains(*id);
+        let mut entries = self.find(method, path)?;
+        entries.retain(|entry| is_held(entry) && covers(&entry.0.segments, path));
+        let (route, _) = entries.first()?;
+        let is_guarded = |near: &Vec<&Entry>| {
+            !near.iter().any(is_held) && near.iter().any(|(other, _)| specificity(other) > specificity(route))
+        };
+        if self.find_near(method, path).iter().any(is_guarded) {
+            return None;
+        }
+        Some(Opening { route, permissions: entries.iter().map(|&&(_, id)| id).collect() })
     }
-}
 
-impl<T> Default for Tree<T> {
-    fn default() -> Self {
-        Self { literals: HashMap::new(), one: None, ending_here: Vec::new(), taking_the_rest: Vec::new() }
+    /// The routes that share some request with this path, near spellings included.
+    pub(crate) fn overlapping(&self, path: &[Segment<'_>]) -> Vec<&(Route, PermissionId)> {
+        let mut found = Vec::new();
+        let mut waiting = vec![(self, path)];
+        while let Some((table, path)) = waiting.pop() {
+            let Some((first, mut rest)) = path.split_first() else {
+                found.extend(&table.ending_here);
+                continue;
+            };
+            found.extend(&table.taking_the_rest);
+            if *first == Segment::Rest {
+                found.extend(&table.ending_here);
+                rest = path;
+            }
+            match first {
+                Segment::Literal(text) => {
+                    waiting.extend(table.literals.get(&*loosely(text)).map(|it| (it, rest)))
+                }
+                Segment::One | Segment::Rest => waiting.extend(table.literals.values().map(|it| (it, rest))),
+            }
+            waiting.extend(table.one.as_deref().filter(|_| !first.is_empty()).map(|it| (it, rest)));
+        }
+        found.sort_by_key(|(route, id)| (*id, &route.path, &route.method));
+        found
     }
-}
 
-impl<T> Tree<T> {
-    fn add(&mut self, route: Route, value: T) {
-        let mut tree = self;
+    fn add(&mut self, route: &Route, id: PermissionId) {
+        let mut table = self;
         for segment in &route.segments {
-            tree = match segment {
-                Segment::Rest => return tree.taking_the_rest.push((route, value)),
-                Segment::One => tree.one.get_or_insert_default(),
-                Segment::Literal(text) => tree.literals.entry(request_path::loosely(text)).or_default(),
+            table = match segment {
+                Segment::Rest => return table.taking_the_rest.push((route.clone(), id)),
+                Segment::One => table.one.get_or_insert_default(),
+                Segment::Literal(text) => table.literals.entry(loosely(text).into_owned()).or_default(),
             };
         }
-        tree.ending_here.push((route, value));
+        table.ending_here.push((route.clone(), id));
     }
 
-    fn find_all<'a>(&'a self, path: &[Cow<'_, str>], found: &mut Vec<&'a Route>) {
-        let entries = if path.is_empty() { &self.ending_here } else { &self.taking_the_rest };
-        found.extend(entries.iter().map(|(route, _)| route));
-        let Some((first, rest)) = path.split_first() else { return };
-        let literal = self.literals.get(&request_path::loosely(first));
-        literal
-            .into_iter()
-            .chain(self.one.as_deref().filter(|_| !first.is_empty()))
-            .for_each(|it| it.find_all(rest, found));
-    }
-}
-
-impl Tree<PermissionId> {
     /// The entries of the most specific route. It recurses only as deep as the longest route.
-    fn find(&self, method: &str, path: &[Cow<'_, str>]) -> Option<Vec<&Entry>> {
+    fn find(&self, method: &str, path: &[Segment<'_>]) -> Option<Vec<&Entry>> {
         let Some((first, rest)) = path.split_first() else { return for_method(&self.ending_here, method) };
-        let literal = self.literals.get(&request_path::loosely(first));
-        literal
-            .and_then(|table| table.find(method, rest))
-            .or_else(|| self.one.as_ref().filter(|_| !first.is_empty())?.find(method, rest))
-            .or_else(|| for_method(&self.taking_the_rest, method))
+        let literal = match first {
+            Segment::Literal(text) => self.literals.get(&*loosely(text)),
+            Segment::One | Segment::Rest => None,
+        };
+        let one = self.one.as_deref().filter(|_| !first.is_empty() && *first != Segment::Rest);
+        let deeper = literal.into_iter().chain(one).find_map(|table| table.find(method, rest));
+        deeper.or_else(|| for_method(&self.taking_the_rest, method))
     }
 
     /// The routes that would decide if the service took `HEAD` for `GET`, or ignored a final slash.
-    fn find_near(&self, method: &str, path: &[Cow<'_, str>]) -> Vec<Vec<&Entry>> {
+    fn find_near(&self, method: &str, path: &[Segment<'_>]) -> Vec<Vec<&Entry>> {
         let toggled = toggled(path);
         let mut readings = vec![(method, &toggled[..])];
         if method == "HEAD" {
@@ -153,11 +138,28 @@ impl Tree<PermissionId> {
     }
 }
 
+/// Whether an action is an HTTP method: any name in capitals, or a standard method however it is spelt.
+pub(crate) fn is_method(action: &str) -> bool {
+    const STANDARD: [&str; 9] =
+        ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS", "TRACE", "CONNECT"];
+    is_plain_method(action) || STANDARD.iter().any(|method| method.eq_ignore_ascii_case(action))
+}
+
+/// By their paths alone.
+pub(crate) fn is_more_specific(route: &Route, other: &Route) -> bool {
+    specificity(route).0 > specificity(other).0
+}
+
+/// Whether a route can be written with it.
+fn is_plain_method(method: &str) -> bool {
+    !method.is_empty() && method.bytes().all(|byte| byte.is_ascii_uppercase() || byte == b'-')
+}
+
 /// With one final slash more, or less.
-fn toggled<'a>(path: &[Cow<'a, str>]) -> Vec<Cow<'a, str>> {
+fn toggled<'a>(path: &[Segment<'a>]) -> Vec<Segment<'a>> {
     match path {
         [rest @ .., last] if last.is_empty() => rest.to_vec(),
-        _ => [path, &[Cow::Borrowed("")]].concat(),
+        _ => [path, &[Segment::Literal("".into())]].concat(),
     }
 }
 

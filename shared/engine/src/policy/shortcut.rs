@@ -9,9 +9,11 @@ use compact_str::CompactString;
 use foldhash::HashMap;
 
 use super::index::{Bucket, FEW, Filing};
-use super::{Effect, Policy, USER_TYPE, User, Who};
+use super::roster::Roster;
+use super::{Effect, Policy, ROUTE_TYPE, USER_TYPE, User, Who};
+use crate::near_spelling::are_near;
 use crate::organisation::Applicant;
-use crate::question::Question;
+use crate::question::{Entity, Question};
 use crate::table::{ActionId, IdSet, RoleId};
 
 /// Bounds the memory that each user takes.
@@ -44,6 +46,9 @@ impl Shortcut {
 
     fn add_resources(&mut self, policy: &Policy) {
         for (kind, id, action) in policy.index.singled_out() {
+            if policy.index.has_denies && has_other_readings(policy, Entity { kind, id }, action) {
+                continue;
+            }
             let filing = Filing { kind: Some(kind), id: Some(id), collections: &IdSet::default() };
             let Some(roles) = deciding_roles(policy, action, filing) else { continue };
             let part = append(&mut self.ranks, roles.into_iter().map(|role| policy.seniority.rank(role)));
@@ -72,12 +77,14 @@ impl Shortcut {
     }
 }
 
-impl Policy {
-    /// What the full check would answer, if that is known.
-    pub(crate) fn shortcut(&self, Question { subject, action, resource, .. }: &Question<'_>) -> Option<bool> {
-        let (Shortcut { users, runs, resources, ranks }, user) = (&*self.shortcut, subject.entity);
+impl Shortcut {
+    /// What the full check would answer, if that is known. `stored` are the users as they are now.
+    pub(super) fn answer(&self, question: &Question<'_>, stored: &Roster<User>) -> Option<bool> {
+        let Self { users, runs, resources, ranks } = self;
+        let Question { subject, action, resource, .. } = question;
+        let user = subject.entity;
         // Properties can put a user in a conflict that bars a rule.
-        if user.kind != USER_TYPE || subject.properties.is_some() || self.users.is_changed(user.id) {
+        if user.kind != USER_TYPE || subject.properties.is_some() || stored.is_changed(user.id) {
             return None;
         }
         let by_id = resources.get(resource.entity.kind)?.get(action.name)?;
@@ -85,6 +92,13 @@ impl Policy {
         let (held, needed) = (part_of(runs, held)?, part_of(ranks, needed)?);
         Some(needed.iter().any(|rank| held.iter().any(|run| run.contains(rank))))
     }
+}
+
+/// Whether a deny could reach it under another name.
+fn has_other_readings(policy: &Policy, resource: Entity<'_>, action: ActionId) -> bool {
+    are_near(resource.kind, ROUTE_TYPE)
+        || !policy.known().resources_near(resource).is_empty()
+        || !policy.known().actions_near(policy.actions.names.name(action)).is_empty()
 }
 
 /// The roles of which one is enough and one is needed. Nothing if they are many, or if more than roles has a say.

@@ -83,6 +83,11 @@ impl Relations {
         self.stated.contains(fact.claim())
     }
 
+    /// Whether a stated fact or a rule mentions the entity.
+    pub(crate) fn mentions(&self, entity: Entity<'_>) -> bool {
+        self.stated.mentions(entity)
+    }
+
     /// False if it was stated already.
     pub(crate) fn insert(&mut self, fact: &Fact) -> bool {
         self.stated.insert(fact.claim())

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::compilation::{Compilation, Tolerance};
 use crate::document::Node;
 use crate::ontology::Ontology;
 use crate::problem::{Checked, Position, Problems, Report};
@@ -51,6 +52,6 @@ impl OntologySource {
 impl InlinePolicy {
     /// The positions of its problems are in the scenario.
     pub fn compile(&self, ontology: Option<Arc<Ontology>>) -> Result<Checked<Snapshot>, Problems> {
-        Snapshot::read(&self.0, &[], ontology, Report::default())
+        Compilation::of_tree(self.0.clone(), &[], ontology, Report::default()).accept(Tolerance::NOTHING)
     }
 }

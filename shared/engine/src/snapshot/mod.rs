@@ -2,16 +2,15 @@
 
 mod offers;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 pub use offers::{Offer, Widening};
 
-use crate::document::{self, Node};
 use crate::ontology::Ontology;
 use crate::organisation::Organisation;
-use crate::policy::{ConceptName, Edit, Policy};
-use crate::problem::{Checked, Problem, Problems, Report};
+use crate::policy::{ConceptName, Policy};
+use crate::problem::{Problem, Report};
 use crate::table::{ConceptId, Id, IdSet, PermissionId, RoleId};
 use crate::timetable::{Calendar, Emergency};
 use crate::topics::Topics;
@@ -49,70 +48,26 @@ struct Mapped {
 }
 
 impl Snapshot {
-    /// Reads a policy and checks it against the ontology, with every problem in one report.
-    pub fn parse(policy: &str, ontology: Arc<Ontology>) -> Result<Checked<Self>, Problems> {
-        Self::parse_edited(policy, &[], ontology)
-    }
-
-    /// The same, with edits laid over the text in their order.
-    pub fn parse_edited(
-        policy: &str,
-        edits: &[Edit],
-        ontology: Arc<Ontology>,
-    ) -> Result<Checked<Self>, Problems> {
-        let mut report = Report::default();
-        Self::read(&document::parse(policy, &mut report)?, edits, Some(ontology), report)
-    }
-
-    /// For use without an ontology: concepts go unchecked, and each is at or below only itself.
-    pub fn parse_alone(policy: &str, edits: &[Edit]) -> Result<Checked<Self>, Problems> {
-        let mut report = Report::default();
-        Self::read(&document::parse(policy, &mut report)?, edits, None, report)
-    }
-
-    pub(crate) fn read(
-        root: &Node,
-        edits: &[Edit],
-        ontology: Option<Arc<Ontology>>,
-        mut report: Report,
-    ) -> Result<Checked<Self>, Problems> {
-        let policy = Arc::new(Policy::read_and_verify(root, edits, &mut report));
-        let snapshot = match ontology {
-            Some(ontology) => Self::bind(policy, ontology, &mut report),
-            None => {
-                let alone = Self::bind(policy, Arc::default(), &mut Report::default());
-                alone.policy.verify_with(&alone.topics, &mut report);
-                alone
-            }
-        };
-        report.finish(snapshot)
-    }
-
-    /// This snapshot with some entries changed, at a cost that does not follow the policy's size unless
-    /// it has invariants. Nothing if the policy must be compiled anew, as it must for a rule.
-    pub fn edited(&self, edits: &[Edit]) -> Option<Result<Checked<Self>, Problems>> {
-        let (mut policy, mut report) = (Policy::clone(&self.policy), Report::default());
-        for edit in edits {
-            policy.can_take(edit).then(|| policy.take(edit, &mut report))?;
-        }
-        policy.verify_edits(edits, &self.topics, &mut report);
-        Some(report.finish(Self { policy: Arc::new(policy), ..self.clone() }))
-    }
-
     /// This snapshot with these as all the emergencies on record. A new one has none.
     pub fn with_emergencies(self, emergencies: &[Emergency]) -> Self {
         Self { calendar: Calendar::new(Arc::clone(&self.policy.timetable), emergencies).into(), ..self }
     }
 
-    /// For an ontology that changed under a valid policy. A mapping that no longer fits offers
-    /// nothing, a `requires` that no longer fits is never met, and each gets a warning.
-    pub fn new(policy: Arc<Policy>, ontology: Arc<Ontology>) -> Checked<Self> {
-        let mut report = Report::default();
-        let snapshot = Self::bind(policy, ontology, &mut report);
-        report.tolerate(snapshot)
+    /// For a copy of its policy in which only users, memberships, resources and facts differ.
+    pub(crate) fn with_entries_of(&self, policy: Policy) -> Self {
+        Self { policy: Arc::new(policy), ..self.clone() }
     }
 
-    fn bind(policy: Arc<Policy>, ontology: Arc<Ontology>, report: &mut Report) -> Self {
+    /// Reports the concepts that do not fit the ontology, of those that `earlier` does not name.
+    pub(crate) fn check_concepts_new_since(&self, earlier: &Self, report: &mut Report) {
+        let old: HashSet<_> = earlier.policy.concept_names().map(|(name, _)| name).collect();
+        for (name, at) in self.policy.concept_names().filter(|(name, _)| !old.contains(name)) {
+            self.ontology.resolve_satisfiable(name, at, report);
+        }
+    }
+
+    /// Concepts that do not fit are reported, and left out.
+    pub(crate) fn bind(policy: Arc<Policy>, ontology: Arc<Ontology>, report: &mut Report) -> Self {
         let mut mapped = HashMap::<_, Mapped>::new();
         let (mut permissions, mut roles) = (Vec::new(), Vec::new());
         for (id, permission) in policy.permissions.iter() {
@@ -133,9 +88,6 @@ impl Snapshot {
             });
         }
         let topics = Arc::new(Topics::bind(&policy, &ontology, report));
-        if ontology.concepts().len() > 0 {
-            policy.verify_with(&topics, report);
-        }
         let calendar = Calendar::new(Arc::clone(&policy.timetable), &[]).into();
         Self {
             policy,

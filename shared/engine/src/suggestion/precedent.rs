@@ -66,7 +66,7 @@ impl<'a> Precedents<'a> {
     fn any_member_of(&self, group: GroupId) -> Subject<'a> {
         let policy = self.decider.policy;
         let (mut member, groups) =
-            (Local::unknown(policy), policy.groups.placement(vec![group], &mut HashMap::default()));
+            (Local::unknown(policy), policy.groups.placement(vec![group], &mut Default::default()));
         member.roles = ActiveRoles::of(policy, groups.conferred.clone().into(), None);
         member.groups = Cow::Owned(groups);
         Subject::Local(member)

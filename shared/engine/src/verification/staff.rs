@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::sides::Holder;
-use crate::policy::{Conflict, Policy, SideId, SideKind, User, Who};
+use crate::policy::{Conflict, Policy, SideHolder, SideId, SideKind, User, Who};
 use crate::problem::{Position, Problem, Report, listed};
 use crate::table::{ConflictId, GroupId, Id, IdSet, RoleId, UserId};
 
@@ -13,7 +12,7 @@ pub(super) fn check(policy: &Policy, report: &mut Report) {
     let mut binding = policy.conflicts.iter().filter(|(_, conflict)| !conflict.exempt_staff).peekable();
     let Some(staff) = binding.peek().map(|_| Staff::of(policy)) else { return };
     for (id, conflict) in binding {
-        let nobody = Holder::new(policy, &[], &policy.groups.nowhere().all, None);
+        let nobody = SideHolder::new(policy, &[], &policy.groups.nowhere().all, None);
         if report.is_full() || complain(policy, id, &nobody, "everyone", Some(conflict.at), report) {
             continue;
         }
@@ -27,8 +26,9 @@ pub(super) fn check(policy: &Policy, report: &mut Report) {
     }
 }
 
-pub(super) fn check_user(policy: &Policy, id: &str, user: &User, report: &mut Report) {
-    let holder = Holder::of_user(policy, id, user);
+pub(super) fn check_user(policy: &Policy, id: &str, report: &mut Report) {
+    let Some(user) = policy.users.get(id) else { return };
+    let holder = SideHolder::of_user(policy, id, user);
     for (conflict, _) in policy.conflicts.iter() {
         complain(policy, conflict, &holder, &format!("user `{id}`"), None, report);
     }
@@ -38,7 +38,7 @@ pub(super) fn check_user(policy: &Policy, id: &str, user: &User, report: &mut Re
 fn complain(
     policy: &Policy,
     id: ConflictId,
-    holder: &Holder<'_>,
+    holder: &SideHolder<'_>,
     who: &str,
     at: Option<Position>,
     report: &mut Report,
@@ -166,7 +166,7 @@ impl Check<'_> {
                     listed(held_by.iter().map(|id| self.staff.users[id.index()].0), "and")
                 );
             }
-            let holder = Holder::new(self.policy, &[role], &groups.nowhere().all, None);
+            let holder = SideHolder::new(self.policy, &[role], &groups.nowhere().all, None);
             complain(self.policy, self.id, &holder, &who, Some(roles[role].at), report);
         }
         offending
@@ -184,7 +184,7 @@ impl Check<'_> {
             complain(
                 self.policy,
                 self.id,
-                &Holder::new(self.policy, &[], &all, None),
+                &SideHolder::new(self.policy, &[], &all, None),
                 &who,
                 Some(self.conflict.at),
                 report,
@@ -203,7 +203,7 @@ impl Check<'_> {
             complain(
                 self.policy,
                 self.id,
-                &Holder::of_user(self.policy, name, user),
+                &SideHolder::of_user(self.policy, name, user),
                 &format!("user `{name}`"),
                 user.at,
                 report,

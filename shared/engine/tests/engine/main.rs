@@ -4,9 +4,12 @@
 mod asking;
 mod carry_over;
 mod classification;
+mod compiling;
 mod conflicts;
 mod deciding;
+mod denied_routes;
 mod documents;
+mod doubts;
 mod edits;
 mod evolution;
 mod granting;

@@ -3,7 +3,7 @@
 use std::future::{Ready, ready};
 
 use actix_web::dev::Payload;
-use actix_web::http::header::{ETAG, HeaderName, IF_MATCH};
+use actix_web::http::header::{ETAG, HeaderName, IF_MATCH, IF_NONE_MATCH};
 use actix_web::web::Query;
 use actix_web::{FromRequest, HttpRequest};
 use schemars::JsonSchema;
@@ -25,6 +25,7 @@ pub struct Edit {
     /// Go ahead even if others lose by it.
     pub force: bool,
     pub(crate) if_match: Option<String>,
+    pub(crate) if_none_match: Option<String>,
 }
 
 /// A misspelt `dry_run` must not go through as a real change.
@@ -41,22 +42,47 @@ impl Edit {
     /// Fails if the admin was looking at another version.
     pub fn check(&self, current: i64) -> Result<()> {
         let version = current.to_string();
-        let names_current =
-            |tag: &str| tag == "*" || tag.trim_start_matches("W/").trim_matches('"') == version;
-        if self.if_match.as_ref().is_none_or(|tags| tags.split(',').map(str::trim).any(names_current)) {
+        if self.if_match.as_deref().is_none_or(|tags| names_one_of(tags, &["*", &version])) {
             return Ok(());
         }
         Err(Kind::Stale
             .because(format!("the current version is {current}: look at that, then make your change again")))
     }
 
+    /// The same for one entry of a document. `tag` is the entry's own, if it exists. The document's `version` will
+    /// do in its place, and is given only if the entry has not changed since that version came into force.
+    pub fn check_entry(&self, tag: Option<&str>, version: Option<i64>) -> Result<()> {
+        let own: Vec<_> = tag.into_iter().flat_map(|tag| ["*", tag]).collect();
+        if self.if_none_match.as_deref().is_some_and(|tags| names_one_of(tags, &own)) {
+            return Err(
+                Kind::Stale.because("this entry exists already: look at it, then make your change again")
+            );
+        }
+        let version = version.map(|version| version.to_string());
+        let is_current = |tags| names_one_of(tags, &own) || names_one_of(tags, version.as_deref().as_slice());
+        if self.if_match.as_deref().is_none_or(is_current) {
+            return Ok(());
+        }
+        Err(Kind::Stale.because(match tag {
+            Some(_) => "this entry has changed since you read it: get it and its `ETag` anew, then make your change again",
+            None => "there is no such entry now: leave out `If-Match` to make it",
+        }))
+    }
+
     fn of(request: &HttpRequest) -> Result<Self> {
         let Admin(actor) = Admin::of(request)?;
         let terms = Query::<Terms>::from_query(request.query_string()).map_err(bad_query)?;
-        let if_match =
-            request.headers().get(IF_MATCH).map(|tags| String::from_utf8_lossy(tags.as_bytes()).into_owned());
-        Ok(Self { actor, dry_run: terms.dry_run, force: terms.force, if_match })
+        let [if_match, if_none_match] = [IF_MATCH, IF_NONE_MATCH].map(|name| {
+            let lines = request.headers().get_all(name).map(|tags| String::from_utf8_lossy(tags.as_bytes()));
+            lines.map(String::from).reduce(|all, more| all + "," + &more)
+        });
+        Ok(Self { actor, dry_run: terms.dry_run, force: terms.force, if_match, if_none_match })
     }
+}
+
+/// Whether a header's list of entity tags has one of the `current` ones.
+fn names_one_of(tags: &str, current: &[&str]) -> bool {
+    tags.split(',').any(|tag| current.contains(&tag.trim().trim_start_matches("W/").trim_matches('"')))
 }
 
 impl FromRequest for Edit {

@@ -136,7 +136,7 @@ impl Form {
     /// For a form that was made for `version`. It is a dry run, to be followed by the real one if the form [`approves`](Self::approves).
     pub fn edit_by(&self, actor: Actor) -> Edit {
         let if_match = Some(self.get("version").to_owned());
-        Edit { actor, dry_run: true, force: self.has("force"), if_match }
+        Edit { actor, dry_run: true, force: self.has("force"), if_match, if_none_match: None }
     }
 
     /// A chosen file takes the place of the text.

@@ -54,6 +54,10 @@ impl Stated {
         if targets.len() <= sources.len() { targets.contains(to) } else { sources.contains(from) }
     }
 
+    pub(super) fn mentions(&self, entity: Entity<'_>) -> bool {
+        self.links.contains_key(&entity)
+    }
+
     /// How many facts match, without going through them.
     pub(super) fn count(&self, relation: &str, pattern: Pattern<'_>) -> usize {
         match pattern {

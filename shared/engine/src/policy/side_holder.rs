@@ -1,10 +1,10 @@
 //! Which sides of a conflict one member of staff holds, by roles and by rules.
 
-use crate::policy::{Policy, SideId, SideKind, User, Who};
+use super::{Policy, SideId, SideKind, User, Who};
 use crate::table::{ConflictId, GroupId, IdSet, PermissionId, RoleId, RuleId, UserId};
 
 /// Whenever its roles are on or assigned.
-pub(super) struct Holder<'a> {
+pub(crate) struct SideHolder<'a> {
     policy: &'a Policy,
     roles: IdSet<RoleId>,
     permissions: IdSet<PermissionId>,
@@ -12,8 +12,8 @@ pub(super) struct Holder<'a> {
     named: Option<UserId>,
 }
 
-impl<'a> Holder<'a> {
-    pub(super) fn new(
+impl<'a> SideHolder<'a> {
+    pub(crate) fn new(
         policy: &'a Policy,
         assigned: &[RoleId],
         groups: &'a IdSet<GroupId>,
@@ -29,7 +29,7 @@ impl<'a> Holder<'a> {
         }
     }
 
-    pub(super) fn of_user(policy: &'a Policy, id: &str, user: &'a User) -> Self {
+    pub(crate) fn of_user(policy: &'a Policy, id: &str, user: &'a User) -> Self {
         Self::new(policy, &user.roles, &user.groups.all, policy.named.users.id(id))
     }
 
@@ -50,7 +50,7 @@ impl<'a> Holder<'a> {
     }
 
     /// The sides that it holds, if they are too many.
-    pub(super) fn excess(&self, conflict: ConflictId) -> Option<Vec<SideId>> {
+    pub(crate) fn excess(&self, conflict: ConflictId) -> Option<Vec<SideId>> {
         let own = Some(&self.policy.conflicts[conflict]).filter(|it| !it.exempt_staff)?;
         let sides = (0..own.sides.len()).map(|side| SideId { conflict, side });
         let held: Vec<_> =
@@ -59,7 +59,7 @@ impl<'a> Holder<'a> {
     }
 
     /// For a message: its name, and the rule by which it is held if no role holds it.
-    pub(super) fn describe(&self, side: SideId) -> String {
+    pub(crate) fn describe(&self, side: SideId) -> String {
         let name = &self.policy.conflicts[side.conflict].sides[side.side].name;
         match self.rules(side).next().filter(|_| !self.holds_by_roles(side)) {
             Some(rule) => format!("`{name}` (by the rule `{}`)", self.policy.rules.name(rule)),
@@ -72,7 +72,7 @@ impl Policy {
     /// A conflict that forbids a user to hold these roles together, which the policy's own never do.
     pub(crate) fn conflict_among(&self, roles: &[RoleId], user: &str) -> Option<&str> {
         let groups = self.users.get(user).map_or(self.groups.nowhere(), |user| &user.groups);
-        let holder = Holder::new(self, roles, &groups.all, self.named.users.id(user));
+        let holder = SideHolder::new(self, roles, &groups.all, self.named.users.id(user));
         self.conflicts
             .iter()
             .find(|&(id, _)| holder.excess(id).is_some())
@@ -90,7 +90,7 @@ impl Policy {
         if conflicts.is_empty() {
             return Vec::new();
         }
-        let holder = Holder::new(self, roles, groups, named);
+        let holder = SideHolder::new(self, roles, groups, named);
         conflicts
             .iter()
             .filter_map(|id| holder.excess(id))

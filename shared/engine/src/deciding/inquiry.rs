@@ -1,0 +1,86 @@
+//! The one place where a question gets its answer: something must permit it as it is asked, and no deny may
+//! stop it in any of its readings.
+
+use super::readings::{self, Readings, RouteQuestion};
+use super::{Case, Subject};
+use crate::near_spelling::are_near;
+use crate::policy::{AskedPath, ROUTE_TYPE, RouteRefusal, is_method};
+
+pub(crate) struct Inquiry<'a> {
+    pub(super) asked: Case<'a>,
+    pub(super) route: Option<RouteQuestion<'a>>,
+}
+
+impl<'a> Inquiry<'a> {
+    /// `sent_id` is the resource's id before its accents were composed, since the gateway composes none.
+    pub(crate) fn new(asked: Case<'a>, sent_id: &'a str) -> Self {
+        let resource = asked.question.resource.entity;
+        // An empty id stands for any other route.
+        if resource.id.is_empty() || !are_near(resource.kind, ROUTE_TYPE) {
+            return Self { asked, route: None };
+        }
+        let is_method = is_method(asked.question.action.name);
+        if asked.subject.local().is_none()
+            && resource.kind == ROUTE_TYPE
+            && is_method
+            && sent_id.starts_with('/')
+        {
+            return Self::of_request(asked, AskedPath::of_id(sent_id));
+        }
+        let route = RouteQuestion { path: AskedPath::of_id(resource.id), is_request: false, deciding: None };
+        Self { asked, route: Some(route) }
+    }
+
+    /// For an outsider's HTTP request. The question's action is its method.
+    pub(super) fn of_request(asked: Case<'a>, path: Result<AskedPath<'a>, &'static str>) -> Self {
+        let opening = match (asked.subject, &path) {
+            (Subject::Outside(outside), Ok(path)) => asked.policy.route_table.open(
+                &outside.permissions,
+                asked.question.action.name,
+                &path.segments,
+            ),
+            _ => None,
+        };
+        let deciding = opening.as_ref().map(|opening| opening.route);
+        let asked = asked.using(opening.map(|opening| opening.permissions).unwrap_or_default());
+        Self { asked, route: Some(RouteQuestion { path, is_request: true, deciding }) }
+    }
+
+    pub(crate) fn is_permitted(&self) -> bool {
+        self.answer().is_ok()
+    }
+
+    pub(super) fn answer(&self) -> Result<(), RouteRefusal> {
+        if let Some(fault) = self.ambiguity() {
+            return Err(RouteRefusal::Ambiguous(fault));
+        }
+        let has_permit = match &self.route {
+            Some(RouteQuestion { is_request: true, deciding, .. }) => deciding.is_some(),
+            _ => self.asked.has_permit(),
+        };
+        let is_denied = || self.with_readings(|readings| readings.is_denied()).unwrap_or(true);
+        if has_permit && !(self.asked.policy.index.has_denies && is_denied()) {
+            Ok(())
+        } else {
+            Err(RouteRefusal::NotGranted)
+        }
+    }
+
+    /// Why the id of a route cannot be read, if that matters: a service might take it for one that is denied.
+    pub(super) fn ambiguity(&self) -> Option<&'static str> {
+        let route = self.route.as_ref()?;
+        let fault = *route.path.as_ref().err()?;
+        let policy = self.asked.policy;
+        let might_be_denied = || {
+            policy.index.has_denies
+                && policy.known().has_routes()
+                && !policy.known().has_resource(self.asked.question.resource.entity)
+        };
+        (route.is_request || might_be_denied()).then_some(fault)
+    }
+
+    /// Nothing if the question has more readings than can be tried.
+    pub(super) fn with_readings<T>(&self, then: impl FnOnce(&Readings<'_>) -> T) -> Option<T> {
+        readings::of(&self.asked, self.route.as_ref(), then)
+    }
+}

@@ -1,0 +1,70 @@
+//! Names that a careless service takes for one another, such as `Payroll` and `payroll.`.
+
+use std::borrow::Cow;
+
+use unicode_normalization::UnicodeNormalization;
+
+/// The one form that all near spellings of a name share. It has no case, no width, no invisible characters,
+/// no spaces around it, none of the final dots that Windows drops, and no zeros before a number.
+pub(crate) fn loosely(name: &str) -> Cow<'_, str> {
+    if name.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase()) {
+        return Cow::Borrowed(trimmed(name));
+    }
+    // By way of upper case, since `ſ`, `ı` and `İ` all have a case partner in ASCII.
+    let visible = name.chars().filter(|&letter| !is_invisible(letter));
+    let upper = visible.nfkc().flat_map(char::to_uppercase);
+    let lower: String = upper.filter_map(|letter| letter.to_lowercase().next()).nfc().collect();
+    // Lower-casing `İ` in full leaves a dot above the `i`.
+    Cow::Owned(trimmed(&lower.replace("i\u{307}", "i")).to_owned())
+}
+
+pub(crate) fn are_near(one: &str, other: &str) -> bool {
+    one == other || loosely(one) == loosely(other)
+}
+
+fn trimmed(name: &str) -> &str {
+    let name = name.trim_start().trim_end_matches(|letter: char| letter == '.' || letter.is_whitespace());
+    if !name.starts_with('0') || !name.bytes().all(|byte| byte.is_ascii_digit()) {
+        return name;
+    }
+    match name.trim_start_matches('0') {
+        "" => "0",
+        number => number,
+    }
+}
+
+/// Unicode's default ignorable code points, which some file systems and databases leave out of a name.
+fn is_invisible(letter: char) -> bool {
+    matches!(letter,
+        '\u{ad}' | '\u{34f}' | '\u{61c}' | '\u{115f}' | '\u{1160}' | '\u{17b4}' | '\u{17b5}'
+        | '\u{180b}'..='\u{180f}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}'
+        | '\u{2060}'..='\u{206f}' | '\u{3164}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}' | '\u{ffa0}'
+        | '\u{1d173}'..='\u{1d17a}' | '\u{e0000}'..='\u{e0fff}')
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn near_spellings_share_one_form_which_is_its_own() {
+        for (form, spellings) in [
+            ("résumés", &["RÉSUMÉS", "re\u{301}sume\u{301}s", "résumés. ", " Ré\u{200b}sumés"][..]),
+            ("lists", &["liſts", "lısts", "lİsts", "lI\u{307}sts", "li\u{307}sts", "ｌｉｓｔｓ"]),
+            ("strasse", &["Straße", "STRASSE"]),
+            ("7", &["007", "７", "7."]),
+            ("0", &["000"]),
+        ] {
+            for spelling in spellings.iter().chain([&form]) {
+                assert_eq!(loosely(spelling), form, "{spelling:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn other_names_stay_apart() {
+        for (one, other) in [("resume", "résumé"), ("a-b", "a_b"), ("0a", "a"), (".a", "a"), ("70", "7")] {
+            assert!(!are_near(one, other), "{one} and {other}");
+        }
+    }
+}

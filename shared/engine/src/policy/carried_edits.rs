@@ -1,0 +1,185 @@
+//! What becomes of single edits when the text under them is replaced.
+
+use foldhash::{HashMap, HashSet};
+
+use super::entries::{EntryEdit, EntryKey};
+use super::rules::name_by_place;
+use crate::document::{self, Fields, Node};
+use crate::problem::Report;
+use crate::relations::Fact;
+
+/// The latest change to an entry wins: an edit lasts until a new text changes that same entry.
+///
+/// A rule without a name has only its place to go by. So an edit of such a permit follows it to its new place,
+/// such a deny in the new text always applies, and a deny that was set in its stead stays under another name.
+/// A membership goes with a user whom the new text drops, or follows their `renamed_from`.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct CarriedEdits {
+    /// All that lie over the new text.
+    pub kept: Vec<EntryEdit>,
+    /// Those that no longer count, as they were.
+    pub superseded: Vec<EntryEdit>,
+    /// Each former key of a kept edit that now has another, with that edit.
+    pub moved: Vec<(EntryKey, EntryEdit)>,
+}
+
+impl CarriedEdits {
+    /// Sorts the edits that lay over the text `before`. Each entry has at most one.
+    pub fn between(edits: Vec<EntryEdit>, before: &str, after: &str) -> Self {
+        let mut carried = Self::default();
+        if edits.is_empty() {
+            return carried;
+        }
+        let edited: HashSet<_> = edits.iter().map(|edit| edit.entry.clone()).collect();
+        // One at a time, since a parsed text is many times its own size.
+        let before = Written::read(before, &edited);
+        let mut after = Written::read(after, &edited);
+        let mut taken_names = edited;
+        for edit in edits {
+            let successor = match &edit.entry {
+                EntryKey::Rule(name) if is_place(name) && !before.is_named(name) && !after.is_named(name) => {
+                    after.successor_of_unnamed(&before, name, &edit, &mut taken_names)
+                }
+                EntryKey::Rule(name) if before.unnamed_rules.contains_key(name) => None,
+                EntryKey::Membership { user, group } if before.has_user(user) && !after.has_user(user) => {
+                    let renamed = after.renamed_users.get(user).filter(|_| edit.definition.is_some());
+                    let key =
+                        renamed.map(|user| EntryKey::Membership { user: user.clone(), group: group.clone() });
+                    key.filter(|key| taken_names.insert(key.clone()))
+                }
+                key => Some(key.clone()).filter(|key| before.entries.get(key) == after.entries.get(key)),
+            };
+            match successor {
+                None => carried.superseded.push(edit),
+                Some(key) if key == edit.entry => carried.kept.push(edit),
+                Some(key) => {
+                    let moved = EntryEdit { entry: key, definition: edit.definition };
+                    carried.kept.push(moved.clone());
+                    carried.moved.push((edit.entry, moved));
+                }
+            }
+        }
+        carried
+    }
+}
+
+/// What a text says of the entries that were edited, and of all rules.
+#[derive(Default)]
+struct Written {
+    entries: HashMap<EntryKey, serde_json::Value>,
+    /// The new id for each `renamed_from`.
+    renamed_users: HashMap<String, String>,
+    /// By their places, as `#3`.
+    unnamed_rules: HashMap<String, serde_json::Value>,
+    /// The places of the unnamed permits that no edit has followed yet, by their definitions.
+    unnamed_permits: HashMap<String, Vec<String>>,
+}
+
+impl Written {
+    /// A text that cannot be read says nothing.
+    fn read(text: &str, edited: &HashSet<EntryKey>) -> Self {
+        let report = &mut Report::default();
+        let mut written = Self::default();
+        let Ok(root) = document::parse(text, report) else { return written };
+        let fields = Fields::any(&root);
+        let members: HashSet<_> = (edited.iter())
+            .filter_map(
+                |key| if let EntryKey::Membership { user, .. } = key { Some(user.as_str()) } else { None },
+            )
+            .collect();
+        let mut note = |key: EntryKey, node: &Node| {
+            let is_member = matches!(&key, EntryKey::User(id) if members.contains(id.as_str()));
+            if is_member || matches!(key, EntryKey::Rule(_)) || edited.contains(&key) {
+                written.entries.insert(key, node.json());
+            }
+        };
+        for (id, node) in fields.definitions("users", report) {
+            note(EntryKey::User(id.text.to_string()), node);
+            for former in Fields::any(node).names("renamed_from", report) {
+                written.renamed_users.insert(former.text.to_string(), id.text.to_string());
+            }
+        }
+        for (group, node) in fields.definitions("groups", report) {
+            for member in Fields::any(node).get("members").map_or(&[][..], Node::items) {
+                let Some(user) = member.text(report) else { continue };
+                note(
+                    EntryKey::Membership { user: user.text.to_string(), group: group.text.to_string() },
+                    member,
+                );
+            }
+        }
+        for (kind, ids) in fields.definitions("resources", report) {
+            for (id, node) in ids.definitions(report) {
+                note(EntryKey::Resource { kind: kind.text.to_string(), id: id.text.to_string() }, node);
+            }
+        }
+        for node in fields.get("facts").map_or(&[][..], Node::items) {
+            if let Some(fact) = fact_of(node) {
+                note(EntryKey::Fact(fact), node);
+            }
+        }
+        for (place, node) in (1..).zip(fields.get("rules").map_or(&[][..], Node::items)) {
+            if let Some(name) = Fields::any(node).text("name", report) {
+                note(EntryKey::Rule(name), node);
+                continue;
+            }
+            let rule = node.json();
+            if rule["effect"] == "permit" {
+                written.unnamed_permits.entry(rule.to_string()).or_default().push(name_by_place(place));
+            }
+            written.unnamed_rules.insert(name_by_place(place), rule);
+        }
+        written
+    }
+
+    fn has_user(&self, id: &str) -> bool {
+        self.entries.contains_key(&EntryKey::User(id.to_owned()))
+    }
+
+    fn is_named(&self, name: &str) -> bool {
+        self.entries.contains_key(&EntryKey::Rule(name.to_owned()))
+    }
+
+    /// The key under which an edit of the rule at some place in `before` goes on, if it does.
+    fn successor_of_unnamed(
+        &mut self,
+        before: &Self,
+        place: &str,
+        edit: &EntryEdit,
+        taken_names: &mut HashSet<EntryKey>,
+    ) -> Option<EntryKey> {
+        let former = before.unnamed_rules.get(place);
+        let twins = former.and_then(|rule| self.unnamed_permits.get_mut(&rule.to_string()));
+        if let Some(twins) = twins.filter(|twins| !twins.is_empty()) {
+            let same_place = twins.iter().position(|twin| twin == place);
+            return Some(EntryKey::Rule(twins.remove(same_place.unwrap_or(0))));
+        }
+        let is_still_free = former.is_none() && !self.unnamed_rules.contains_key(place);
+        if is_still_free && edit.definition.is_some() {
+            return Some(edit.entry.clone());
+        }
+        let report = &mut Report::default();
+        if edit.node(report)?.json()["effect"] != "deny" {
+            return None;
+        }
+        let mut names = (1..).map(|number| format!("{place}-set-{number}"));
+        let name =
+            names.find(|name| !self.is_named(name) && taken_names.insert(EntryKey::Rule(name.clone())));
+        name.map(EntryKey::Rule)
+    }
+}
+
+/// Whether it has the form by which a rule without a name is called.
+fn is_place(name: &str) -> bool {
+    name.strip_prefix('#')
+        .and_then(|place| place.parse().ok())
+        .is_some_and(|place| name_by_place(place) == name)
+}
+
+fn fact_of(node: &Node) -> Option<Fact> {
+    let report = &mut Report::default();
+    let texts: Vec<_> =
+        node.items().iter().filter_map(|item| Some(item.text(report)?.text.to_string())).collect();
+    Fact::try_from(<[String; 3]>::try_from(texts).ok()?).ok()
+}
