@@ -1,6 +1,5 @@
 //! What an outsider has under one policy, and how that differs under another.
 
-use std::collections::hash_map::Entry;
 use std::collections::{BTreeSet, HashMap};
 
 use super::probes::{ChangeSet, Probe};
@@ -43,26 +42,12 @@ impl<'a> EffectiveAccess<'a> {
         matches!(self.permitted.get(&probe), Some(Certainty::Certain))
     }
 
-    /// Adds what one more grant gives.
+    pub(super) fn has(&self, probe: Probe<'a>) -> bool {
+        self.permitted.contains_key(&probe)
+    }
+
     pub(super) fn add(&mut self, probe: Probe<'a>, certainty: Certainty<'a>) {
-        let known = match self.permitted.entry(probe) {
-            Entry::Occupied(entry) => entry.into_mut(),
-            Entry::Vacant(entry) => {
-                entry.insert(certainty);
-                return;
-            }
-        };
-        match (known, certainty) {
-            (Certainty::Certain, _) => {}
-            (known, Certainty::Certain) => *known = Certainty::Certain,
-            (
-                Certainty::Depends { denies, exceptions },
-                Certainty::Depends { denies: more_denies, exceptions: more_exceptions },
-            ) => {
-                denies.extend(more_denies);
-                exceptions.extend(more_exceptions);
-            }
-        }
+        self.permitted.insert(probe, certainty);
     }
 
     /// What this has and `other` lacks, and what it may be permitted more often than `other`.

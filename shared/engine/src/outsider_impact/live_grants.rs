@@ -7,8 +7,9 @@ use indexmap::IndexMap;
 use super::access::Difference;
 use super::audiences::Audiences;
 use super::budget::{Budget, Limited};
+use super::grant_holder::GrantHolder;
 use super::listing::Listing;
-use super::prober::{GrantHolder, Prober};
+use super::prober::Prober;
 use super::rules::RuleTerms;
 use crate::deciding::Outsider;
 use crate::granting::{GrantedRole, Request};
@@ -78,7 +79,7 @@ impl LiveGrants {
                             concepts: Vec::new(),
                         };
                         let outsider = Outsider { request: &request, roles };
-                        let holder = GrantHolder { grant_id: id, outsider, unknowns: &[] };
+                        let holder = GrantHolder::new(id, outsider, &[]);
                         let difference = Difference::between(
                             &before.access_of(&holder, budget)?,
                             &after.access_of(&holder, budget)?,

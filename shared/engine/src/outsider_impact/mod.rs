@@ -6,6 +6,7 @@
 mod access;
 mod audiences;
 mod budget;
+mod grant_holder;
 mod listing;
 mod live_grants;
 mod names;
@@ -93,8 +94,10 @@ impl OutsiderImpact {
         let mut budget = Budget::new(max_steps);
         let mut is_complete = false;
         if let Ok(probes) = Probes::new(policies, &terms, &mut budget) {
-            let probers =
-                [Prober::new(before, rules_before, &probes), Prober::new(after, rules_after, &probes)];
+            let probers = [
+                Prober::new(before, rules_before, &terms, &probes),
+                Prober::new(after, rules_after, &terms, &probes),
+            ];
             let listed = list_audiences(&probers, &terms, &audiences, &mut listing, &mut budget);
             // With a budget of their own, the grants that happen to be live never decide what is listed.
             let counted =

@@ -1,12 +1,14 @@
 //! Putting probes to one policy, through the code that decides real requests.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::access::{Certainty, Doubt, EffectiveAccess};
 use super::budget::{Budget, Limited};
+use super::grant_holder::GrantHolder;
 use super::probes::{Probe, Probes};
-use super::rules::{OutsiderRule, OutsiderRules, Unknown};
-use crate::deciding::{Decider, Outlook, Outsider, Source, Standing};
+use super::route_probes::RouteProbe;
+use super::rules::{OutsiderRule, OutsiderRules, RuleTerms, Unknown};
+use crate::deciding::{Decider, Ground, Outlook, Outsider, Source, Standing};
 use crate::granting::GrantedRole;
 use crate::policy::{Effect, EntryKey, GRANT_TYPE, ROUTE_TYPE};
 use crate::question::{Entity, Properties, Question};
@@ -15,24 +17,31 @@ use crate::snapshot::{Offer, Snapshot};
 /// An explanation takes about as long as so many decisions.
 const STEPS_PER_EXPLANATION: usize = 8;
 
-/// The holder of a grant, real or supposed.
-pub(super) struct GrantHolder<'h> {
-    pub(super) grant_id: &'h str,
-    pub(super) outsider: Outsider<'h>,
-    /// The parts of the holder that are stand-ins.
-    pub(super) unknowns: &'h [Unknown],
-}
+/// Probes, each with the permissions of a grant that cover it.
+pub(super) type Candidates<'a> = BTreeMap<Probe<'a>, Vec<&'a str>>;
 
 pub(super) struct Prober<'p, 'a> {
     pub(super) snapshot: &'a Snapshot,
     pub(super) offers: Vec<Offer>,
     pub(super) probes: &'p Probes<'a>,
     rules: OutsiderRules<'a>,
+    rules_depend_on_roles: bool,
 }
 
 impl<'p, 'a> Prober<'p, 'a> {
-    pub(super) fn new(snapshot: &'a Snapshot, rules: OutsiderRules<'a>, probes: &'p Probes<'a>) -> Self {
-        Self { snapshot, offers: snapshot.offers(), probes, rules }
+    pub(super) fn new(
+        snapshot: &'a Snapshot,
+        rules: OutsiderRules<'a>,
+        terms: &RuleTerms<'_>,
+        probes: &'p Probes<'a>,
+    ) -> Self {
+        Self {
+            snapshot,
+            offers: snapshot.offers(),
+            probes,
+            rules,
+            rules_depend_on_roles: terms.depend_on_roles,
+        }
     }
 
     /// The permissions of the roles, as far as this policy has them.
@@ -45,17 +54,20 @@ impl<'p, 'a> Prober<'p, 'a> {
     /// The probes that the permissions would give if nothing stood in the way. No rule adds to them.
     pub(super) fn candidates(
         &self,
-        permissions: &BTreeSet<&str>,
+        permissions: &BTreeSet<&'a str>,
         budget: &mut Budget,
-    ) -> Limited<BTreeSet<Probe<'a>>> {
+    ) -> Limited<Candidates<'a>> {
         let policy = self.snapshot.policy();
-        let mut candidates = BTreeSet::new();
-        let mut add = |probes: Vec<Probe<'a>>| {
-            budget.spend_on_items(4 * probes.len())?;
-            candidates.extend(probes);
-            Ok(())
-        };
-        for permission in permissions.iter().filter_map(|name| policy.permissions.get(name)) {
+        let mut candidates = Candidates::new();
+        for &name in permissions {
+            let Some(permission) = policy.permissions.get(name) else { continue };
+            let mut add = |probes: Vec<Probe<'a>>| {
+                budget.spend_on_items(4 * probes.len())?;
+                for probe in probes {
+                    candidates.entry(probe).or_default().push(name);
+                }
+                Ok(())
+            };
             for route in &permission.routes {
                 add(self.probes.routes.matching(route).map(Probe::Route).collect())?;
             }
@@ -64,10 +76,8 @@ impl<'p, 'a> Prober<'p, 'a> {
                 let Some(named) = target.action.filter(|_| !classes.is_empty()) else { continue };
                 for id in policy.actions.reach(Effect::Permit).at_or_below(named) {
                     let action = policy.actions.names.name(id);
-                    add(classes
-                        .clone()
-                        .map(|resource_class| Probe::Action { resource_class, action })
-                        .collect())?;
+                    let probe = |resource_class| Probe::Action { resource_class, action };
+                    add(classes.clone().map(probe).collect())?;
                 }
             }
         }
@@ -81,29 +91,34 @@ impl<'p, 'a> Prober<'p, 'a> {
         budget: &mut Budget,
     ) -> Limited<EffectiveAccess<'a>> {
         let mut access = EffectiveAccess::default();
-        access.permissions = self.permissions_of(holder.outsider.roles);
-        for probe in self.candidates(&access.permissions, budget)? {
-            if let Some(certainty) = self.check(holder, probe, budget)? {
-                access.add(probe, certainty);
-            }
+        access.permissions = self.permissions_of(holder.roles);
+        for (probe, covering) in self.candidates(&access.permissions, budget)? {
+            self.check(holder, probe, &covering, &mut access, budget)?;
         }
         Ok(access)
     }
 
-    /// Nothing if the holder is refused however the conditions turn out.
+    /// Adds the probe to `access`, unless the holder is refused it however the conditions turn out.
     pub(super) fn check(
         &self,
         holder: &GrantHolder<'_>,
         probe: Probe<'a>,
+        covering: &[&str],
+        access: &mut EffectiveAccess<'a>,
         budget: &mut Budget,
-    ) -> Limited<Option<Certainty<'a>>> {
-        let permission_count: usize = holder.outsider.roles.iter().map(|role| role.permissions.len()).sum();
-        budget.spend_on_items(permission_count + self.rules.open_ended_count())?;
+    ) -> Limited<()> {
+        let permissions = match probe {
+            Probe::Route(route) => &self.guards(route),
+            Probe::Action { .. } => covering,
+        };
+        let roles = holder.roles_with_only(permissions, self.rules_depend_on_roles);
+        let size = permissions.len() + roles.len();
+        budget.spend_on_items(size + self.rules.open_ended_count())?;
         let unsettled =
             self.rules.unsettled(|part| holder.unknowns.contains(&part) || self.stands_in_for(probe, part));
         let decider = |outlook| {
             let decider = Decider::new(self.snapshot.policy(), &self.snapshot.topics, outlook);
-            decider.doubting(&unsettled).for_outsider(holder.outsider)
+            decider.doubting(&unsettled).for_outsider(Outsider { request: holder.request, roles: &roles })
         };
         let question = self.question(holder, probe);
         let permits = |decider: &Decider<'_>| match probe {
@@ -116,21 +131,33 @@ impl<'p, 'a> Prober<'p, 'a> {
 
         let at_worst = decider(Outlook::OnDuty);
         if permits(&at_worst) {
-            return Ok(Some(Certainty::Certain));
+            access.add(probe, Certainty::Certain);
+            return Ok(());
         }
-        if self.rules.is_empty() {
-            return Ok(None);
+        // The doubts are those of the first grant that may give the probe.
+        if self.rules.is_empty() || access.has(probe) {
+            return Ok(());
         }
-        budget.spend_on_items(permission_count)?;
-        if !permits(&decider(Outlook::AtBest)) {
-            return Ok(None);
+        budget.spend_on_items(size)?;
+        if permits(&decider(Outlook::AtBest)) {
+            let grounds = at_worst.explain(&question).grounds;
+            budget.spend(STEPS_PER_EXPLANATION + grounds.len())?;
+            access.add(probe, self.doubts(&grounds, probe));
         }
+        Ok(())
+    }
 
-        let grounds = at_worst.explain(&question).grounds;
-        budget.spend(STEPS_PER_EXPLANATION + grounds.len())?;
+    /// The permissions that can open a request, or be needed as well for it.
+    pub(super) fn guards(&self, route: RouteProbe) -> Vec<&'a str> {
+        let guards = self.probes.routes.patterns(route).flat_map(|pattern| &pattern.guards);
+        guards.map(|&(permission, _)| permission).collect()
+    }
+
+    /// `grounds` are those of a refusal that is due to doubt alone.
+    fn doubts(&self, grounds: &[Ground], probe: Probe<'a>) -> Certainty<'a> {
         let mut denies = BTreeSet::new();
         let mut exceptions = BTreeSet::new();
-        for ground in &grounds {
+        for ground in grounds {
             let Source::Rule(name) = &ground.source else { continue };
             let Some(rule) = self.rules.get(name) else { continue };
             match (ground.effect, ground.standing) {
@@ -139,7 +166,7 @@ impl<'p, 'a> Prober<'p, 'a> {
                 _ => {}
             }
         }
-        Ok(Some(Certainty::Depends { denies, exceptions }))
+        Certainty::Depends { denies, exceptions }
     }
 
     fn question<'q>(&'q self, holder: &GrantHolder<'q>, probe: Probe<'a>) -> Question<'q> {

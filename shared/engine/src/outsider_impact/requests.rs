@@ -10,7 +10,8 @@ use itertools::Itertools;
 use super::access::EffectiveAccess;
 use super::audiences::Profile;
 use super::budget::{Budget, Limited};
-use super::prober::{GrantHolder, Prober};
+use super::grant_holder::GrantHolder;
+use super::prober::{Candidates, Prober};
 use super::probes::Probe;
 use super::rules::RuleTerms;
 use crate::deciding::Outsider;
@@ -78,15 +79,14 @@ impl<'s, 'a> Search<'s, 'a> {
 
     /// `HEAD`, or a final slash, can need the permission of a more specific route as well.
     fn ask_for_guarding_routes(&mut self) -> Limited<()> {
-        let mut by_concepts = BTreeMap::<Vec<&str>, Vec<Probe<'a>>>::new();
+        let mut by_concepts = BTreeMap::<Vec<&str>, Candidates<'a>>::new();
         for &probe in &self.blocked {
             let Probe::Route(route) = probe else { continue };
-            let guards = self.prober.probes.routes.patterns(route).flat_map(|pattern| &pattern.guards);
-            let permissions: Vec<&str> = guards.map(|&(permission, _)| permission).collect();
+            let permissions = self.prober.guards(route);
             self.budget.spend_on_items(permissions.len())?;
-            let concepts = self.concepts_for(permissions);
+            let concepts = self.concepts_for(permissions.iter().copied());
             if concepts.len() > 1 {
-                by_concepts.entry(concepts).or_default().push(probe);
+                by_concepts.entry(concepts).or_default().insert(probe, permissions);
             }
         }
         for (concepts, probes) in by_concepts {
@@ -107,7 +107,7 @@ impl<'s, 'a> Search<'s, 'a> {
             return Ok(());
         }
         let policy = self.prober.snapshot.policy();
-        let mut requests = BTreeSet::from([offered.to_vec()]);
+        let mut requests = BTreeSet::new();
         if offered.len() <= MAX_COMBINED {
             requests.extend(combinations(offered));
         } else {
@@ -146,23 +146,26 @@ impl<'s, 'a> Search<'s, 'a> {
             return Ok(());
         }
         let permissions = self.prober.permissions_of(&outcome.roles);
-        let candidates = Vec::from_iter(self.prober.candidates(&permissions, self.budget)?);
+        let candidates = self.prober.candidates(&permissions, self.budget)?;
         self.try_probes(request, &outcome.roles, &candidates)?;
         self.access.permissions.extend(permissions);
         self.tried.insert(outcome.roles);
         Ok(())
     }
 
-    fn try_probes(&mut self, request: &Request, roles: &[GrantedRole], probes: &[Probe<'a>]) -> Limited<()> {
+    fn try_probes(
+        &mut self,
+        request: &Request,
+        roles: &[GrantedRole],
+        probes: &Candidates<'a>,
+    ) -> Limited<()> {
         let outsider = Outsider { request, roles };
-        let holder = GrantHolder { grant_id: "", outsider, unknowns: self.profile.unknowns };
-        for &probe in probes {
+        let holder = GrantHolder::new("", outsider, self.profile.unknowns);
+        for (&probe, covering) in probes {
             if self.access.is_certain_of(probe) {
                 continue;
             }
-            if let Some(certainty) = self.prober.check(&holder, probe, self.budget)? {
-                self.access.add(probe, certainty);
-            }
+            self.prober.check(&holder, probe, covering, &mut self.access, self.budget)?;
             if self.access.is_certain_of(probe) {
                 self.blocked.remove(&probe);
             } else {

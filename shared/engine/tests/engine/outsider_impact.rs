@@ -317,6 +317,17 @@ fn five_hundred_routes_and_fifty_organisations_take_a_small_part_of_the_limit() 
     assert_eq!(line(&impact.audiences[0]), "m0: loses GET /api/r0/{id}, PUT /api/r0/{id}");
 }
 
+#[test]
+fn the_work_on_a_grant_of_many_permissions_grows_with_their_number() {
+    let permission = |number| format!("  p{number}: {{concept: query, routes: ['GET /r{number}']}}\n");
+    let before = format!("permissions:\n{}", repeated(1_000, permission));
+    let after = with_rules(&before, &["effect: deny, resource: {type: route, id: /r7}"]);
+    let impact =
+        OutsiderImpact::between_within(&snapshot(&before), &snapshot(&after), &LiveGrants::default(), 60_000);
+    assert!(impact.is_complete);
+    assert_eq!(impact.audiences.iter().map(line).collect::<Vec<_>>(), ["*: loses GET /r7"]);
+}
+
 fn matches(route: &str, method: &str, path: &str) -> bool {
     let (own_method, template) = route.split_once(' ').unwrap();
     let mut values = path.split('/');
