@@ -1,6 +1,6 @@
 //! The outsiders whom two policies can tell apart, each with an applicant to stand for them.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use itertools::Itertools;
 
@@ -30,8 +30,10 @@ pub(super) struct Audiences<'a> {
     organisations: BTreeSet<Organisation>,
     /// Those whose facts change come first, so that they are compared even if the limit is reached.
     users: Vec<OutsiderGroup>,
-    /// Near spellings of every name that a fact or a condition has for an outsider.
-    subjects: HashSet<String>,
+    /// The organisations that rules name, by their near spelling.
+    organisations_of_rules: HashMap<String, Organisation>,
+    /// The outsiders whom facts and conditions name, by their near spelling.
+    subjects: HashMap<String, Vec<&'a str>>,
     /// Those that either policy requires, and those that its rules name.
     credentials: BTreeSet<&'a str>,
     credentials_of_rules: BTreeSet<&'a str>,
@@ -46,6 +48,8 @@ impl<'a> Audiences<'a> {
         let mut credentials = credentials_of_rules.clone();
         let mut organisations: BTreeSet<Organisation> =
             terms.organisations.iter().filter_map(|name| name.parse().ok()).collect();
+        let organisations_of_rules =
+            organisations.iter().map(|named| (near_spelling(&named.to_string()), named.clone())).collect();
         for mapping in policies.into_iter().flat_map(Policy::mappings) {
             organisations.extend(mapping.open_to.organisations().cloned());
             credentials.extend(mapping.requires.into_iter().map(canonical));
@@ -77,7 +81,8 @@ impl<'a> Audiences<'a> {
             ontology,
             organisations,
             users,
-            subjects: subjects.into_iter().map(near_spelling).collect(),
+            organisations_of_rules,
+            subjects: subjects.into_iter().into_group_map_by(|subject| near_spelling(subject)),
             credentials,
             credentials_of_rules,
             other_name: stand_in("other", name_parts),
@@ -145,18 +150,28 @@ impl<'a> Audiences<'a> {
         Some(Profile { group, applicant, credentials, unknowns })
     }
 
-    /// The organisation if a policy names it, or else the other members or the other partners.
+    /// The organisation as a policy names it, or else the other members or the other partners.
     pub(super) fn group_of(&self, organisation: Organisation) -> OutsiderGroup {
-        match organisation {
-            _ if self.organisations.contains(&organisation) => OutsiderGroup::Organisation(organisation),
-            Organisation::Member(_) => OutsiderGroup::OtherMembers,
-            Organisation::Partner(_) => OutsiderGroup::OtherPartners,
+        if self.organisations.contains(&organisation) {
+            return OutsiderGroup::Organisation(organisation);
         }
+        match (self.organisations_of_rules.get(&near_spelling(&organisation.to_string())), organisation) {
+            (Some(named), _) => OutsiderGroup::Organisation(named.clone()),
+            (None, Organisation::Member(_)) => OutsiderGroup::OtherMembers,
+            (None, Organisation::Partner(_)) => OutsiderGroup::OtherPartners,
+        }
+    }
+
+    /// The outsider as a fact or a condition names them: in this spelling, or else in a near one.
+    pub(super) fn named_subject(&self, subject: &str) -> Option<OutsiderGroup> {
+        let spellings = self.subjects.get(&near_spelling(subject))?;
+        let exact = spellings.iter().filter(|&&spelling| spelling == subject);
+        exact.chain(spellings).find_map(|spelling| OutsiderGroup::of_subject(spelling))
     }
 
     /// Whether a fact or a condition names this outsider, in any spelling.
     pub(super) fn names_subject(&self, subject: &str) -> bool {
-        !self.subjects.is_empty() && self.subjects.contains(&near_spelling(subject))
+        !self.subjects.is_empty() && self.subjects.contains_key(&near_spelling(subject))
     }
 
     /// Whether one of the `held` credentials is the `wanted` one, or a kind of it.

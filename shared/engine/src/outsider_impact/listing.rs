@@ -74,12 +74,7 @@ impl<'l, 'a> Listing<'l, 'a> {
     }
 
     fn last_covering(&self, applicant: &Applicant, credentials: &[String]) -> Option<usize> {
-        let user = match applicant {
-            Applicant::Staff { organisation, user, .. } => {
-                Some(OutsiderGroup::User { organisation: organisation.clone(), user: user.clone() })
-            }
-            Applicant::Partner(_) => None,
-        };
+        let user = self.audiences.named_subject(&applicant.subject());
         let groups = user.into_iter().chain([self.audiences.group_of(applicant.organisation())]);
         let places =
             groups.filter_map(|group| self.places.get(&group)).flat_map(|places| places.iter().rev());

@@ -141,6 +141,52 @@ fn a_deny_that_overlaps_a_route_loses_the_overlap() {
 }
 
 #[test]
+fn a_deny_is_a_loss_however_broad_its_route_and_in_whatever_spelling() {
+    for (route, lost) in
+        [("/{a}/x", "GET /items/x"), ("/{all...}", "GET /items/{id}"), ("/ITEMS/7/", "GET /items/7")]
+    {
+        let deny = format!("effect: deny, resource: {{type: route, id: '{route}'}}");
+        expect_of_rules(ITEMS, &[&deny], &[&format!("*: loses {lost}")]);
+    }
+    expect_of_rules(ITEMS, &["effect: deny, action: get"], &["*: loses GET /items/{id}"]);
+    expect_of_rules(ITEMS, &["effect: deny, when: resource.id == '/items/7'"], &["*: loses GET /items/7"]);
+}
+
+#[test]
+fn a_changed_condition_of_a_deny_on_a_route_is_shown() {
+    let from_hour = |hour: u8| {
+        let deny =
+            format!("effect: deny, resource: {{type: route, id: '/{{a}}/x'}}, when: context.hour > {hour}");
+        with_rules(ITEMS, &[&deny])
+    };
+    expect(&from_hour(17), &from_hour(9), &["*: may gain GET /items/x; may lose GET /items/x"]);
+}
+
+#[test]
+fn a_grant_counts_when_a_deny_names_its_holder_in_a_near_spelling() {
+    let grants = ["jn/bob query", "jn/alice query", "sd/carol query"];
+    let after = with_rules(ITEMS, &["effect: deny, subject: {organisation: JN}"]);
+    expect_with_grants(ITEMS, &after, &grants, &["JN: loses GET /items/{id}; 2 grants"]);
+
+    let blocking =
+        with_rules(&format!("{ITEMS}relations: {{blocked: {{}}}}\n"), &["effect: deny, via: blocked"]);
+    let blocked = format!("{blocking}facts: [['user:jn/Alice', blocked, 'route:/items/7']]");
+    expect_with_grants(&blocking, &blocked, &grants, &["jn/Alice: loses GET /items/7; 1 grants"]);
+}
+
+#[test]
+fn a_property_that_becomes_mistyped_is_shown_for_its_resource_alone() {
+    let policy = |sealed: &str| {
+        let stored = format!(
+            "{RECORDS}collections: {{sealed: {{match: {{sealed: true}}}}}}\n\
+             resources: {{record: {{r1: {{}}, r2: {{properties: {{sealed: {sealed}}}}}}}}}\n"
+        );
+        with_rules(&stored, &["effect: deny, resource: {collection: sealed}"])
+    };
+    expect(&policy("false"), &policy("'true'"), &["*: loses read record:r2"]);
+}
+
+#[test]
 fn a_deny_on_one_method_of_a_route_for_any_loses_that_method_and_head_with_get() {
     let any = ITEMS.replace("GET", "*");
     expect_of_rules(&any, &["effect: deny, action: DELETE"], &["*: loses DELETE /items/{id}"]);
