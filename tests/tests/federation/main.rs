@@ -10,6 +10,7 @@ mod commands;
 mod conflicts;
 mod directory;
 mod edits;
+mod entries;
 mod example;
 mod exchange;
 mod http;
