@@ -83,13 +83,42 @@ impl Reader<'_> {
         let arguments = written.into_iter().zip(signature.takes);
         let mut arguments =
             all(arguments.map(|(argument, &kinds)| Some((self.part_of(kinds, argument)?, kinds))))?;
-        match prepared(&signature.function, &arguments, whole) {
-            None => Some((Form::Call(signature.function.clone(), arguments), signature.gives)),
-            Some(Ok(function)) => {
-                arguments.pop();
-                Some((Form::Call(function, arguments), signature.gives))
+        let function = self.prepared(&signature.function, &mut arguments, whole)?;
+        Some((Form::Call(function, arguments), signature.gives))
+    }
+
+    /// Builds the last argument into the function, if it is a constant pattern or zone.
+    fn prepared(
+        &mut self,
+        function: &Function,
+        arguments: &mut Vec<(Expression, Kinds)>,
+        whole: &IdedExpr,
+    ) -> Option<Function> {
+        let [_, (last, _)] = arguments.as_slice() else { return Some(function.clone()) };
+        let prepared = match (function, last.constant()) {
+            (Function::Matches, Some(Value::Text(text))) => {
+                Function::MatchesPattern(self.pattern(text, &last.quote)?.into())
             }
-            Some(Err(message)) => self.refuse(message),
+            (Function::Part(part, _), Some(Value::Text(name))) => match time::zone(name) {
+                Ok(zone) => Function::Part(*part, zone),
+                Err(cause) => return self.refuse(Fault::new(&quote(whole), cause)),
+            },
+            _ => return Some(function.clone()),
+        };
+        arguments.pop();
+        Some(prepared)
+    }
+
+    fn pattern(&mut self, text: &str, quote: &str) -> Option<Pattern> {
+        match Pattern::written(text) {
+            Ok((pattern, differences)) => {
+                for difference in differences {
+                    let message = format!("the pattern `{quote}` {difference}");
+                    self.report.add(Problem::warning(self.at, message).help(difference.help()));
+                }
+                Some(pattern)
+            }
+            Err(reason) => self.refuse(format!("`{quote}` is not a valid regular expression: {reason}")),
         }
     }
 
@@ -104,26 +133,6 @@ impl Reader<'_> {
             let usages = listed(usages.iter().map(String::as_str), "or");
             self.report.error(self.at, format!("`{name}` is written as {usages}"));
         }
-    }
-}
-
-/// The function with its last argument built in, if that is a constant pattern or zone.
-fn prepared(
-    function: &Function,
-    arguments: &[(Expression, Kinds)],
-    whole: &IdedExpr,
-) -> Option<Result<Function, String>> {
-    let [_, (last, _)] = arguments else { return None };
-    match (function, last.constant()?) {
-        (Function::Matches, Value::Text(text)) => Some(match Pattern::written(text) {
-            Ok(pattern) => Ok(Function::MatchesPattern(pattern.into())),
-            Err(reason) => Err(format!("`{}` is not a valid regular expression: {reason}", last.quote)),
-        }),
-        (Function::Part(part, _), Value::Text(name)) => Some(match time::zone(name) {
-            Ok(zone) => Ok(Function::Part(*part, zone)),
-            Err(cause) => Err(Fault::new(&quote(whole), cause).to_string()),
-        }),
-        _ => None,
     }
 }
 
