@@ -14,6 +14,11 @@ impl Budget {
         Self { steps_left: MAX_STEPS }
     }
 
+    /// For work whose price has been spent from another budget.
+    pub(super) fn paid_ahead() -> Self {
+        Self { steps_left: usize::MAX }
+    }
+
     /// Overspending empties the budget, so that nothing can be evaluated afterwards.
     pub(super) fn spend(&mut self, steps: usize) -> Result<(), Cause> {
         let left = self.steps_left.checked_sub(steps);
@@ -22,6 +27,10 @@ impl Budget {
     }
 
     pub(super) fn spend_on_text(&mut self, text: &str) -> Result<(), Cause> {
-        self.spend(text.len() / BYTES_PER_STEP)
+        self.spend_on_bytes(text.len())
+    }
+
+    pub(super) fn spend_on_bytes(&mut self, count: usize) -> Result<(), Cause> {
+        self.spend(count / BYTES_PER_STEP)
     }
 }

@@ -7,12 +7,20 @@ use super::kind::Kinds;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Cause {
     Missing,
-    Mistyped { found: Kinds, expected: Kinds },
+    Mistyped {
+        found: Kinds,
+        expected: Kinds,
+    },
     Incomparable(Kinds, Kinds),
     Incompatible(Kinds, Kinds),
     OutOfRange,
     DivisionByZero,
     RepeatedKey,
+    /// An element of a list that a function was given.
+    MistypedElement {
+        found: Kinds,
+        expected: Kinds,
+    },
     Unreadable(Notation),
     TooMuchWork,
 }
@@ -26,6 +34,9 @@ pub(super) enum Notation {
     Duration,
     Zone,
     Pattern,
+    Format,
+    Base64,
+    Utf8,
 }
 
 impl fmt::Display for Notation {
@@ -37,6 +48,9 @@ impl fmt::Display for Notation {
             Self::Duration => "a duration, such as `1h30m`",
             Self::Zone => "a time zone, such as `Europe/Rome` or `+01:00`",
             Self::Pattern => "a valid regular expression",
+            Self::Format => "a format such as `%s: %.2f`, with a value for each clause",
+            Self::Base64 => "a string in base64",
+            Self::Utf8 => "bytes in UTF-8",
         })
     }
 }

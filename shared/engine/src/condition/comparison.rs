@@ -8,36 +8,33 @@ use std::cmp::Ordering;
 use super::budget::Budget;
 use super::cause::Cause;
 use super::kind::{Kind, Kinds};
-use super::value::{Map, Value};
-
-/// As deep as `serde_json` reads.
-const MAX_DEPTH: usize = 128;
+use super::value::{MAX_DEPTH, Map, Value};
 
 pub(super) fn order(left: &Value<'_>, right: &Value<'_>, budget: &mut Budget) -> Result<Ordering, Cause> {
+    use Value::{Int, JsonInt};
     let ordering = match (left, right) {
+        (Int(left) | JsonInt { int: left, .. }, Int(right) | JsonInt { int: right, .. }) => {
+            return Ok(left.cmp(right));
+        }
         (Value::Text(left), Value::Text(right)) => {
             budget.spend_on_text(if left.len() < right.len() { left } else { right })?;
             Some(str::cmp(left, right))
+        }
+        (Value::Bytes(left), Value::Bytes(right)) => {
+            budget.spend_on_bytes(left.len().min(right.len()))?;
+            Some(<[u8]>::cmp(left, right))
         }
         (Value::Bool(left), Value::Bool(right)) => Some(left.cmp(right)),
         (Value::Timestamp(left), Value::Timestamp(right)) => Some(left.cmp(right)),
         (Value::Duration(left), Value::Duration(right)) => Some(left.cmp(right)),
         (Value::Double(left), Value::Double(right)) => left.partial_cmp(right),
         (Value::Double(left), _) => {
-            whole(right).and_then(|right| exactly(right, *left)).map(Ordering::reverse)
+            right.whole().and_then(|right| exactly(right, *left)).map(Ordering::reverse)
         }
-        (_, Value::Double(right)) => whole(left).and_then(|left| exactly(left, *right)),
-        _ => whole(left).zip(whole(right)).map(|(left, right)| left.cmp(&right)),
+        (_, Value::Double(right)) => left.whole().and_then(|left| exactly(left, *right)),
+        _ => left.whole().zip(right.whole()).map(|(left, right)| left.cmp(&right)),
     };
     ordering.ok_or_else(|| Cause::Incomparable(left.kind().into(), right.kind().into()))
-}
-
-fn whole(number: &Value<'_>) -> Option<i128> {
-    match *number {
-        Value::Int(number) => Some(number.into()),
-        Value::Uint(number) => Some(number.into()),
-        _ => None,
-    }
 }
 
 /// Past 2^53 many whole numbers round to one double, so a tie is settled among whole numbers.
@@ -60,6 +57,10 @@ fn equal_within(
     match (left, right) {
         (Value::Null, other) | (other, Value::Null) => Ok(other.kind() == Kind::Null),
         (Value::Type(left), Value::Type(right)) => Ok(left == right),
+        (Value::Optional(Some(left)), Value::Optional(Some(right))) => {
+            equal_within(depth, left, right, budget)
+        }
+        (Value::Optional(left), Value::Optional(right)) => Ok(left.is_none() && right.is_none()),
         (Value::List(left), Value::List(right)) => {
             let pairs = left.iter().zip(right.iter());
             Ok(left.len() == right.len()
@@ -75,7 +76,7 @@ fn equal_within(
 }
 
 /// One unequal pair settles it, even if another is incomparable.
-fn every(pairs: impl Iterator<Item = Result<bool, Cause>>) -> Result<bool, Cause> {
+pub(super) fn every(pairs: impl Iterator<Item = Result<bool, Cause>>) -> Result<bool, Cause> {
     let mut outcome = Ok(true);
     for pair in pairs {
         match pair {
@@ -134,20 +135,19 @@ pub(super) fn element<'a>(
     collection: &Value<'a>,
     key: &Value<'_>,
     budget: &mut Budget,
-) -> Result<Value<'a>, Cause> {
-    let found = match (collection, key) {
-        (Value::Map(map), _) => entry(map, key, budget)?,
-        (Value::List(list), _) => {
+) -> Result<Option<Value<'a>>, Cause> {
+    match collection {
+        Value::Map(map) => entry(map, key, budget),
+        Value::List(list) => {
             let index = match *key {
                 Value::Double(index) if index.fract() == 0.0 => Some(index as i128),
-                _ => whole(key),
+                _ => key.whole(),
             };
             let index = index.ok_or(Cause::Incompatible(Kinds::LIST, key.kind().into()))?;
-            usize::try_from(index).ok().and_then(|index| list.get(index))
+            Ok(usize::try_from(index).ok().and_then(|index| list.get(index)))
         }
-        (other, _) => return Err(other.is_not(Kinds::COLLECTION)),
-    };
-    found.ok_or(Cause::Missing)
+        other => Err(other.is_not(Kinds::COLLECTION)),
+    }
 }
 
 /// A map literal's value.

@@ -5,6 +5,7 @@ use std::str::FromStr;
 use jiff::Timestamp;
 
 use super::cause::{Cause, Notation};
+use super::duration;
 use super::kind::Kind;
 use super::time;
 use super::value::Value;
@@ -12,6 +13,7 @@ use super::value::Value;
 pub(super) fn convert<'a>(value: &Value<'a>, to: Kind) -> Result<Value<'a>, Cause> {
     use Value::{Bool, Double, Duration, Int, Text, Uint};
     match (to, value) {
+        (_, &Value::JsonInt { int, .. }) => convert(&Int(int), to),
         _ if value.kind() == to => Ok(value.clone()),
 
         (Kind::Int, &Uint(number)) => narrow(number.into()).map(Int),
@@ -42,9 +44,14 @@ pub(super) fn convert<'a>(value: &Value<'a>, to: Kind) -> Result<Value<'a>, Caus
         (Kind::Text, Value::Timestamp(instant)) => Ok(Value::computed_text(instant.to_string())),
         (Kind::Text, Duration(length)) => Ok(Value::computed_text(format!("{}s", length.as_secs_f64()))),
 
+        (Kind::Text, Value::Bytes(bytes)) => {
+            str::from_utf8(bytes).map(Value::computed_text).map_err(|_| Cause::Unreadable(Notation::Utf8))
+        }
+        (Kind::Bytes, Text(text)) => Ok(Value::bytes(text.as_bytes())),
+
         (Kind::Timestamp, Text(text)) => time::instant(Some(parse(text, Notation::Timestamp)?)),
         (Kind::Timestamp, &Int(seconds)) => time::instant(Timestamp::from_second(seconds).ok()),
-        (Kind::Duration, Text(text)) => time::length(Some(parse(text, Notation::Duration)?)),
+        (Kind::Duration, Text(text)) => time::length(Some(duration::parse(text)?)),
 
         _ => Err(value.is_not(to.into())),
     }

@@ -22,10 +22,16 @@ pub(super) enum Form {
     Input(Input),
     /// The variable of the macro that lies so many macros further out.
     Variable(usize),
-    List(Vec<Expression>),
-    Map(Vec<(Expression, Expression)>),
+    /// The first variable of such a macro, if it has two: an index or a key.
+    Key(usize),
+    List(Vec<Element>),
+    Map(Vec<(Expression, Element)>),
     Field(Box<Expression>, Box<str>),
     Has(Box<Expression>, Box<str>),
+    /// `a[b]`.
+    Index(Box<[Expression; 2]>),
+    /// `a[?b]` and `a.?b`.
+    OptionalIndex(Box<[Expression; 2]>),
     Not(Box<Expression>),
     Negate(Box<Expression>),
     And(Vec<Expression>),
@@ -37,6 +43,38 @@ pub(super) enum Form {
     Call(Function, Vec<(Expression, Kinds)>),
     /// A macro over a list's elements or a map's keys.
     Loop(Box<Expression>, Box<Loop<Expression>>),
+    /// A macro over a list's indexes and elements, or a map's keys and values.
+    PairLoop(Box<Expression>, Box<Loop<Expression>>),
+    /// `cel.bind`: the variable's value, and the body.
+    Bind(Box<[Expression; 2]>),
+    /// An optional value, and a part that is evaluated only if the method needs it.
+    Optional(OptionalMethod, Box<[Expression; 2]>),
+}
+
+/// An element of a list literal, or a value of a map literal.
+#[derive(Debug)]
+pub(super) struct Element {
+    pub(super) value: Expression,
+    /// It is written with `?`, and is left out if it is empty.
+    pub(super) is_optional: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum OptionalMethod {
+    Or,
+    OrValue,
+    Map,
+    FlatMap,
+}
+
+impl OptionalMethod {
+    /// What its second part must be.
+    pub(super) fn takes(self) -> Kinds {
+        match self {
+            Self::Or | Self::FlatMap => Kinds::OPTIONAL,
+            Self::OrValue | Self::Map => Kinds::ANY,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -57,11 +95,19 @@ pub(super) enum Loop<E> {
     All(E),
     Exists(E),
     ExistsOne(E),
-    /// `map` and `filter`.
-    Collect {
-        test: Option<E>,
-        item: E,
-    },
+    Collect { into: Collection, test: Option<E>, item: E },
+    SortBy(E),
+}
+
+/// What a macro makes of its items.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Collection {
+    /// `map`, `filter` and `transformList`.
+    List,
+    /// `transformMap`: each item is the value under its index or key.
+    Values,
+    /// `transformMapEntry`: each item is a map, and they are merged.
+    Entries,
 }
 
 impl Expression {

@@ -38,6 +38,9 @@ impl fmt::Display for Fault {
         match self.cause {
             Cause::Missing => write!(out, "is missing"),
             Cause::Mistyped { found, expected } => write!(out, "is {found}, not {expected}"),
+            Cause::MistypedElement { found, expected } => {
+                write!(out, "finds {found} where it needs {expected}")
+            }
             Cause::Incomparable(left, right) => write!(out, "cannot compare {left} with {right}"),
             Cause::Incompatible(left, right) => write!(out, "cannot combine {left} with {right}"),
             Cause::OutOfRange => write!(out, "is out of range"),

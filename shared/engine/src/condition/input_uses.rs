@@ -59,7 +59,7 @@ fn text<'a>(value: &'a Value<'static>) -> Option<&'a str> {
 fn input_or_key<'a>(part: &'a Expression, usage: Usage<'a>) -> Option<InputUse<'a>> {
     match &part.form {
         Form::Field(map, key) => input_under(map, Some(key), usage),
-        Form::Binary(Operator::Index, operands) => {
+        Form::Index(operands) | Form::OptionalIndex(operands) => {
             let [map, key] = &**operands;
             input_under(map, Some(text(key.constant()?)?), usage)
         }
@@ -76,18 +76,24 @@ fn input_under<'a>(part: &Expression, key: Option<&'a str>, usage: Usage<'a>) ->
 
 fn operands(part: &Expression) -> Vec<&Expression> {
     match &part.form {
-        Form::Constant(_) | Form::Input(_) | Form::Variable(_) => Vec::new(),
-        Form::List(items) | Form::And(items) | Form::Or(items) => items.iter().collect(),
-        Form::Map(entries) => entries.iter().flat_map(|(key, value)| [key, value]).collect(),
+        Form::Constant(_) | Form::Input(_) | Form::Variable(_) | Form::Key(_) => Vec::new(),
+        Form::And(terms) | Form::Or(terms) => terms.iter().collect(),
+        Form::List(elements) => elements.iter().map(|element| &element.value).collect(),
+        Form::Map(entries) => entries.iter().flat_map(|(key, element)| [key, &element.value]).collect(),
         Form::Field(operand, _) | Form::Has(operand, _) | Form::Not(operand) | Form::Negate(operand) => {
             vec![operand]
         }
         Form::Choice(parts) => parts.iter().collect(),
-        Form::Binary(_, parts) => parts.iter().collect(),
+        Form::Binary(_, parts)
+        | Form::Index(parts)
+        | Form::OptionalIndex(parts)
+        | Form::Bind(parts)
+        | Form::Optional(_, parts) => parts.iter().collect(),
         Form::Call(_, arguments) => arguments.iter().map(|(argument, _)| argument).collect(),
-        Form::Loop(range, body) => match &**body {
+        Form::Loop(range, body) | Form::PairLoop(range, body) => match &**body {
             Loop::All(test) | Loop::Exists(test) | Loop::ExistsOne(test) => vec![range, test],
-            Loop::Collect { test, item } => [&**range, item].into_iter().chain(test).collect(),
+            Loop::SortBy(key) => vec![range, key],
+            Loop::Collect { test, item, .. } => [&**range, item].into_iter().chain(test).collect(),
         },
     }
 }

@@ -15,28 +15,37 @@ pub(super) enum Kind {
     Timestamp,
     Duration,
     Type,
+    Bytes,
+    Optional,
 }
 
 impl Kind {
-    const ALL: [Self; 11] = {
+    const ALL: [Self; 13] = {
         use Kind::*;
-        [Null, Bool, Int, Uint, Double, Text, List, Map, Timestamp, Duration, Type]
+        [Null, Bool, Int, Uint, Double, Text, List, Map, Timestamp, Duration, Type, Bytes, Optional]
     };
 
     /// The type that a bare name denotes, as in `type(x) == string`.
     pub(super) fn named(name: &str) -> Option<Self> {
-        Some(match name {
-            "null_type" => Self::Null,
-            "bool" => Self::Bool,
-            "int" => Self::Int,
-            "uint" => Self::Uint,
-            "double" => Self::Double,
-            "string" => Self::Text,
-            "list" => Self::List,
-            "map" => Self::Map,
-            "type" => Self::Type,
-            _ => return None,
-        })
+        Self::ALL.into_iter().find(|kind| kind.name() == name)
+    }
+
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Null => "null_type",
+            Self::Bool => "bool",
+            Self::Int => "int",
+            Self::Uint => "uint",
+            Self::Double => "double",
+            Self::Text => "string",
+            Self::List => "list",
+            Self::Map => "map",
+            Self::Timestamp => "google.protobuf.Timestamp",
+            Self::Duration => "google.protobuf.Duration",
+            Self::Type => "type",
+            Self::Bytes => "bytes",
+            Self::Optional => "optional_type",
+        }
     }
 }
 
@@ -54,6 +63,8 @@ impl fmt::Display for Kind {
             Self::Timestamp => "a timestamp",
             Self::Duration => "a duration",
             Self::Type => "a type",
+            Self::Bytes => "bytes",
+            Self::Optional => "an optional value",
         })
     }
 }
@@ -66,12 +77,17 @@ impl Kinds {
     pub(super) const BOOL: Self = Self::of(&[Kind::Bool]);
     pub(super) const INT: Self = Self::of(&[Kind::Int]);
     pub(super) const TEXT: Self = Self::of(&[Kind::Text]);
+    pub(super) const DOUBLE: Self = Self::of(&[Kind::Double]);
+    pub(super) const BYTES: Self = Self::of(&[Kind::Bytes]);
+    pub(super) const OPTIONAL: Self = Self::of(&[Kind::Optional]);
     pub(super) const LIST: Self = Self::of(&[Kind::List]);
     pub(super) const MAP: Self = Self::of(&[Kind::Map]);
     pub(super) const TIMESTAMP: Self = Self::of(&[Kind::Timestamp]);
     pub(super) const COLLECTION: Self = Self::LIST.or(Self::MAP);
     pub(super) const KEY: Self = Self::of(&[Kind::Bool, Kind::Int, Kind::Uint, Kind::Text]);
     pub(super) const NUMBER: Self = Self::of(&[Kind::Int, Kind::Uint, Kind::Double]);
+    pub(super) const INDEX: Self = Self::KEY.or(Self::NUMBER);
+    pub(super) const WHOLE: Self = Self::of(&[Kind::Int, Kind::Uint]);
     pub(super) const SIGNED: Self = Self::of(&[Kind::Int, Kind::Double, Kind::Duration]);
     pub(super) const TIME: Self = Self::of(&[Kind::Timestamp, Kind::Duration]);
 

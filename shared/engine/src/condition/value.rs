@@ -11,6 +11,9 @@ use super::cause::Cause;
 use super::kind::{Kind, Kinds};
 use crate::question::Properties;
 
+/// How deep a walk of a value goes, which is as deep as `serde_json` reads.
+pub(super) const MAX_DEPTH: usize = 128;
+
 #[derive(Clone, Debug)]
 pub(super) enum Value<'a> {
     /// The literal.
@@ -19,6 +22,12 @@ pub(super) enum Value<'a> {
     Blank,
     Bool(bool),
     Int(i64),
+    /// An integer of the data, or the result of arithmetic on such integers alone. It is an int, but CEL
+    /// reads every JSON number as a double, so it also has the value that it takes beside a double.
+    JsonInt {
+        int: i64,
+        double: f64,
+    },
     Uint(u64),
     /// Never NaN, which would make every comparison false.
     Double(f64),
@@ -28,6 +37,8 @@ pub(super) enum Value<'a> {
     Timestamp(Timestamp),
     Duration(SignedDuration),
     Type(Kind),
+    Bytes(Shared<'a, [u8]>),
+    Optional(Option<Arc<Value<'a>>>),
 }
 
 #[derive(Clone, Debug)]
@@ -58,6 +69,19 @@ impl<'a> Value<'a> {
         Self::Text(Shared::Computed(text.into()))
     }
 
+    pub(super) fn bytes(bytes: impl Into<Arc<[u8]>>) -> Self {
+        Self::Bytes(Shared::Computed(bytes.into()))
+    }
+
+    pub(super) fn optional(content: Option<Self>) -> Self {
+        Self::Optional(content.map(Arc::new))
+    }
+
+    /// A size or a position.
+    pub(super) fn count(count: usize) -> Result<Self, Cause> {
+        i64::try_from(count).map(Self::Int).map_err(|_| Cause::OutOfRange)
+    }
+
     pub(super) fn list(items: Vec<Self>) -> Self {
         Self::List(List::Built(Shared::Computed(items.into())))
     }
@@ -74,7 +98,7 @@ impl<'a> Value<'a> {
         match self {
             Self::Null | Self::Blank => Kind::Null,
             Self::Bool(_) => Kind::Bool,
-            Self::Int(_) => Kind::Int,
+            Self::Int(_) | Self::JsonInt { .. } => Kind::Int,
             Self::Uint(_) => Kind::Uint,
             Self::Double(_) => Kind::Double,
             Self::Text(_) => Kind::Text,
@@ -83,7 +107,57 @@ impl<'a> Value<'a> {
             Self::Timestamp(_) => Kind::Timestamp,
             Self::Duration(_) => Kind::Duration,
             Self::Type(_) => Kind::Type,
+            Self::Bytes(_) => Kind::Bytes,
+            Self::Optional(_) => Kind::Optional,
         }
+    }
+
+    pub(super) fn as_int(&self) -> Result<i64, Cause> {
+        match *self {
+            Self::Int(int) | Self::JsonInt { int, .. } => Ok(int),
+            _ => Err(self.is_not(Kinds::INT)),
+        }
+    }
+
+    /// An int that is not negative.
+    pub(super) fn as_count(&self) -> Result<usize, Cause> {
+        usize::try_from(self.as_int()?).map_err(|_| Cause::OutOfRange)
+    }
+
+    /// The value of an int or a uint.
+    pub(super) fn whole(&self) -> Option<i128> {
+        match *self {
+            Self::Int(int) | Self::JsonInt { int, .. } => Some(int.into()),
+            Self::Uint(number) => Some(number.into()),
+            _ => None,
+        }
+    }
+
+    /// The value of any number, rounded if need be.
+    pub(super) fn to_double(&self) -> Option<f64> {
+        match *self {
+            Self::Double(double) | Self::JsonInt { double, .. } => Some(double),
+            _ => self.whole().map(|whole| whole as f64),
+        }
+    }
+
+    /// What it holds if it is an optional value, and otherwise itself.
+    pub(super) fn unwrapped(&self) -> Option<&Self> {
+        match self {
+            Self::Optional(content) => content.as_deref(),
+            other => Some(other),
+        }
+    }
+
+    pub(super) fn into_content(self) -> Result<Option<Self>, Cause> {
+        match self {
+            Self::Optional(content) => Ok(content.map(Arc::unwrap_or_clone)),
+            other => Err(other.is_not(Kinds::OPTIONAL)),
+        }
+    }
+
+    pub(super) fn is_not_as_element(&self, expected: Kinds) -> Cause {
+        Cause::MistypedElement { found: self.kind().into(), expected }
     }
 
     pub(super) fn is_not(&self, expected: Kinds) -> Cause {
@@ -94,6 +168,7 @@ impl<'a> Value<'a> {
     pub(super) fn borrowed(&'a self) -> Self {
         match self {
             Self::Text(text) => Self::text(text),
+            Self::Bytes(bytes) => Self::Bytes(Shared::Borrowed(bytes)),
             Self::List(List::Built(items)) => Self::List(List::Built(Shared::Borrowed(items))),
             Self::Map(Map::Built(entries)) => Self::Map(Map::Built(Shared::Borrowed(entries))),
             other => other.clone(),
@@ -108,6 +183,7 @@ impl<'a> Value<'a> {
             Self::Blank => Value::Blank,
             Self::Bool(truth) => Value::Bool(truth),
             Self::Int(number) => Value::Int(number),
+            Self::JsonInt { int, double } => Value::JsonInt { int, double },
             Self::Uint(number) => Value::Uint(number),
             Self::Double(number) => Value::Double(number),
             Self::Timestamp(instant) => Value::Timestamp(instant),
@@ -116,6 +192,13 @@ impl<'a> Value<'a> {
             Self::Text(ref text) => {
                 budget.spend_on_text(text)?;
                 Value::computed_text(&**text)
+            }
+            Self::Bytes(ref bytes) => {
+                budget.spend_on_bytes(bytes.len())?;
+                Value::bytes(&**bytes)
+            }
+            Self::Optional(ref content) => {
+                Value::optional(content.as_ref().map(|content| content.owned(budget)).transpose()?)
             }
             Self::List(ref list) => {
                 Value::list(list.iter().map(|item| item.owned(budget)).collect::<Result<_, _>>()?)
@@ -133,7 +216,7 @@ impl<'a> From<&'a Json> for Value<'a> {
         match json {
             Json::Null => Self::Blank,
             Json::Bool(truth) => Self::Bool(*truth),
-            Json::Number(number) => (number.as_i64().map(Self::Int))
+            Json::Number(number) => (number.as_i64().map(|int| Self::JsonInt { int, double: int as f64 }))
                 .or_else(|| number.as_u64().map(Self::Uint))
                 .or_else(|| number.as_f64().map(Self::Double))
                 .unwrap_or(Self::Null),

@@ -5,6 +5,7 @@ mod asking;
 mod carry_over;
 mod classification;
 mod compiling;
+mod conditions;
 mod conflicts;
 mod deciding;
 mod denied_routes;

@@ -16,6 +16,7 @@ use super::budget::Budget;
 use super::cause::{Cause, Notation};
 use alphabet::Alphabet;
 use difference::Difference;
+use parser::Origin;
 
 const MAX_BYTES: usize = 1024;
 const MAX_STATES: usize = 2048;
@@ -34,7 +35,7 @@ pub(super) struct Pattern {
 impl Pattern {
     /// A pattern in a policy, and what its author should know. Fails with the reason.
     pub(super) fn written(text: &str) -> Result<(Self, Vec<Difference>), String> {
-        let (pattern, mut differences) = Self::compile(text, &mut Budget::full())?;
+        let (pattern, mut differences) = Self::compile(text, Origin::Policy, &mut Budget::full())?;
         if !differences.is_empty() && !difference::was_accepted(text) {
             // It had no earlier meaning to keep or to lose.
             if let Some(Difference::NotRe2(construct)) = differences.iter().find(|found| found.is_not_re2()) {
@@ -47,7 +48,7 @@ impl Pattern {
 
     /// A pattern that is known only at evaluation. Nobody can be warned, so it must be RE2's.
     pub(super) fn supplied(text: &str, budget: &mut Budget) -> Result<Self, Cause> {
-        let pattern = match Self::compile(text, budget) {
+        let pattern = match Self::compile(text, Origin::Data, budget) {
             Ok((pattern, differences)) if !differences.iter().any(Difference::is_not_re2) => Some(pattern),
             _ => None,
         };
@@ -57,11 +58,17 @@ impl Pattern {
     }
 
     /// The budget pays for the work on Unicode's tables, which the length of a pattern does not bound well.
-    fn compile(text: &str, budget: &mut Budget) -> Result<(Self, Vec<Difference>), String> {
+    fn compile(text: &str, origin: Origin, budget: &mut Budget) -> Result<(Self, Vec<Difference>), String> {
         if text.len() > MAX_BYTES {
             return Err(format!("it cannot be longer than {MAX_BYTES} bytes"));
         }
-        let (mut tree, differences) = parser::parse(text, budget)?;
+        let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"^$./:@_- ".contains(&byte);
+        if text.bytes().all(is_plain) {
+            // Both syntaxes read these alike, each as one state.
+            let regex = Regex::new(text).map_err(|error| error.to_string())?;
+            return Ok((Self { regex, alphabet: None, states: text.len().max(1) }, Vec::new()));
+        }
+        let (mut tree, differences) = parser::parse(text, origin, budget)?;
         let alphabet = Alphabet::reduce(&mut tree, budget)?;
         let states = tree.states();
         if states > MAX_STATES {

@@ -1,15 +1,15 @@
 //! Reads operators and functions, which the parser both gives as calls.
 
 use cel::IdedExpr;
-use cel::common::ast::{CallExpr, Expr, LiteralValue, operators};
+use cel::common::ast::{CallExpr, operators};
 
-use super::macros::MACROS;
+use super::macros::{MACROS, Macro};
 use super::quoting::quote;
 use super::{Reader, Typed, all};
-use crate::condition::expression::{Expression, Form};
+use crate::condition::expression::{Element, Expression, Form};
 use crate::condition::fault::Fault;
-use crate::condition::function::{Function, SIGNATURES, Signature};
-use crate::condition::kind::Kinds;
+use crate::condition::function::{Function, Signature, signatures};
+use crate::condition::kind::{Kind, Kinds};
 use crate::condition::operator::Operator;
 use crate::condition::pattern::Pattern;
 use crate::condition::time;
@@ -18,12 +18,6 @@ use crate::problem::{Problem, listed};
 
 impl Reader<'_> {
     pub(super) fn call(&mut self, whole: &IdedExpr, call: &CallExpr) -> Option<Typed> {
-        if let (operators::INDEX, [collection, key]) = (call.func_name.as_str(), call.args.as_slice())
-            && let (Some(record), Expr::Literal(LiteralValue::String(field))) =
-                (self.record(collection), &key.expr)
-        {
-            return self.field_of(record, field.inner());
-        }
         match (call.func_name.as_str(), call.args.as_slice()) {
             (operators::LOGICAL_AND, terms) => {
                 Some((Form::And(self.each_of(Kinds::BOOL, terms)?), Kinds::BOOL))
@@ -39,6 +33,11 @@ impl Reader<'_> {
                 let kinds = operand.kinds.and(Kinds::SIGNED);
                 Some((Form::Negate(operand.into()), kinds))
             }
+            (operators::INDEX, [collection, key]) => self.index(collection, key),
+            (operators::OPT_INDEX, [collection, key]) => {
+                self.optional_index(whole, Kinds::COLLECTION, collection, key)
+            }
+            (operators::OPT_SELECT, [map, key]) => self.optional_index(whole, Kinds::MAP, map, key),
             (operators::CONDITIONAL, [test, then, otherwise]) => self.choice(test, then, otherwise),
             (name, arguments) => match (operator(name), arguments) {
                 (Some(operator), [left, right]) => self.binary(whole, operator, left, right),
@@ -64,6 +63,12 @@ impl Reader<'_> {
     ) -> Option<Typed> {
         let [left_kinds, right_kinds] = operator.takes();
         let (left, right) = self.part_of(left_kinds, left).zip(self.part_of(right_kinds, right))?;
+        if operator == Operator::Divide && may_be_json_int(&left) && may_be_json_int(&right) {
+            let message =
+                format!("`{}` drops the remainder if both sides are JSON integers, unlike CEL", quote(whole));
+            let help = "write `double(x) / double(y)` to keep it, or `int(x) / int(y)` to drop it";
+            self.report.add(Problem::warning(self.at, message).help(help));
+        }
         match operator.gives(left.kinds, right.kinds) {
             Ok(kinds) => Some((Form::Binary(operator, [left, right].into()), kinds)),
             Err(cause) => self.refuse(Fault::new(&quote(whole), cause)),
@@ -71,20 +76,39 @@ impl Reader<'_> {
     }
 
     fn function(&mut self, whole: &IdedExpr, call: &CallExpr) -> Option<Typed> {
-        let written: Vec<_> = call.target.as_deref().into_iter().chain(&call.args).collect();
-        let Some(signature) = SIGNATURES.iter().find(|signature| {
-            signature.name == call.func_name
-                && signature.is_method == call.target.is_some()
-                && signature.takes.len() == written.len()
+        let namespace = call.target.as_deref().and_then(|target| self.namespace(target));
+        let qualified = namespace.map(|namespace| format!("{namespace}.{}", call.func_name));
+        let name = qualified.as_deref().unwrap_or(&call.func_name);
+        let receiver = call.target.as_deref().filter(|_| namespace.is_none());
+        if let Some(written) = Macro::called(name, receiver, &call.args) {
+            return self.macro_call(written);
+        }
+
+        let written: Vec<_> = receiver.into_iter().chain(&call.args).collect();
+        let Some(signature) = signatures().find(|signature| {
+            signature.name == name
+                && signature.is_method == receiver.is_some()
+                && (signature.takes.len() == written.len()
+                    || (signature.function.is_variadic() && written.len() > 1))
         }) else {
-            self.report_unknown(&call.func_name);
+            self.report_unknown(name);
             return None;
         };
+        if signature.takes.len() < written.len() {
+            let numbers = (self.numbers_as_list(whole, &call.args)?, Kinds::LIST);
+            return Some((Form::Call(signature.function.clone(), vec![numbers]), signature.gives));
+        }
         let arguments = written.into_iter().zip(signature.takes);
         let mut arguments =
             all(arguments.map(|(argument, &kinds)| Some((self.part_of(kinds, argument)?, kinds))))?;
         let function = self.prepared(&signature.function, &mut arguments, whole)?;
         Some((Form::Call(function, arguments), signature.gives))
+    }
+
+    fn numbers_as_list(&mut self, whole: &IdedExpr, written: &[IdedExpr]) -> Option<Expression> {
+        let numbers = self.each_of(Kinds::NUMBER, written)?;
+        let elements = numbers.into_iter().map(|value| Element { value, is_optional: false });
+        Some(Expression { form: Form::List(elements.collect()), kinds: Kinds::LIST, quote: quote(whole) })
     }
 
     /// Builds the last argument into the function, if it is a constant pattern or zone.
@@ -124,10 +148,10 @@ impl Reader<'_> {
 
     fn report_unknown(&mut self, name: &str) {
         let macros = MACROS.iter().filter(|(known, _)| *known == name).map(|(_, usage)| (*usage).to_owned());
-        let functions = SIGNATURES.iter().filter(|signature| signature.name == name).map(usage);
+        let functions = signatures().filter(|signature| signature.name == name).map(usage);
         let usages: Vec<_> = macros.chain(functions).collect();
         if usages.is_empty() {
-            let known = SIGNATURES.iter().map(|signature| signature.name).chain(MACROS.map(|(name, _)| name));
+            let known = signatures().map(|signature| signature.name).chain(MACROS.map(|(name, _)| name));
             self.report.misspelt(Problem::error(self.at, format!("unknown function `{name}`")), name, known);
         } else {
             let usages = listed(usages.iter().map(String::as_str), "or");
@@ -136,8 +160,13 @@ impl Reader<'_> {
     }
 }
 
+/// Whether it is a number whose type only the data tells.
+fn may_be_json_int(operand: &Expression) -> bool {
+    operand.kinds.contains(Kind::Int) && operand.kinds.contains(Kind::Double)
+}
+
 fn usage(signature: &Signature) -> String {
-    let mut arguments = ["x", "y", "z"].into_iter().take(signature.takes.len());
+    let mut arguments = ["x", "y", "z", "n"].into_iter().take(signature.takes.len());
     let receiver = signature.is_method.then(|| arguments.next()).flatten().map(|name| format!("{name}."));
     format!(
         "{}{}({})",
@@ -156,7 +185,6 @@ fn operator(name: &str) -> Option<Operator> {
         operators::GREATER => Operator::Greater,
         operators::GREATER_EQUALS => Operator::AtLeast,
         operators::IN => Operator::In,
-        operators::INDEX => Operator::Index,
         operators::ADD => Operator::Add,
         operators::SUBSTRACT => Operator::Subtract,
         operators::MULTIPLY => Operator::Multiply,

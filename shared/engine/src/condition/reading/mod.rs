@@ -1,5 +1,7 @@
 //! Turns a condition's text into a checked tree, and works out ahead whatever reads no input.
 
+mod access;
+mod bindings;
 mod calls;
 mod macros;
 mod names;
@@ -9,13 +11,13 @@ mod syntax;
 use std::fmt::Display;
 
 use cel::IdedExpr;
-use cel::common::ast::{ComprehensionExpr, EntryExpr, Expr, LiteralValue, MapExpr, SelectExpr};
+use cel::common::ast::{EntryExpr, Expr, ListExpr, LiteralValue, MapExpr};
 
 use super::Inputs;
 use super::budget::Budget;
 use super::cause::Cause;
 use super::evaluation::Evaluation;
-use super::expression::{Expression, Form, Loop};
+use super::expression::{Element, Expression, Form};
 use super::fault::{Failure, Fault};
 use super::kind::Kinds;
 use super::value::Value;
@@ -43,10 +45,25 @@ struct Reader<'r> {
     /// For all of the constant parts together.
     budget: Budget,
     /// Those of the enclosing macros, outermost first.
-    variables: Vec<String>,
+    variables: Vec<Variables>,
     nesting: u16,
-    /// The lowest level that the current part reads: 0 for an input, `n` for the `n`th variable.
+    /// The lowest level that the current part reads: 0 for an input, `n` for the `n`th macro's variables.
     outermost: Option<usize>,
+}
+
+/// What one macro binds.
+struct Variables {
+    /// The first name, if there are two.
+    key: Option<String>,
+    value: String,
+    /// Those of the value.
+    kinds: Kinds,
+}
+
+impl Variables {
+    fn names(&self) -> impl Iterator<Item = &str> {
+        self.key.as_deref().into_iter().chain([self.value.as_str()])
+    }
 }
 
 impl Reader<'_> {
@@ -61,6 +78,10 @@ impl Reader<'_> {
 
     fn part_of(&mut self, expected: Kinds, written: &IdedExpr) -> Option<Expression> {
         let part = self.part(written)?;
+        self.expecting(expected, part)
+    }
+
+    fn expecting(&mut self, expected: Kinds, part: Expression) -> Option<Expression> {
         if part.kinds.and(expected).is_empty() {
             return self.refuse(Fault::new(&part.quote, Cause::Mistyped { found: part.kinds, expected }));
         }
@@ -106,74 +127,52 @@ impl Reader<'_> {
 
     fn form(&mut self, written: &IdedExpr) -> Option<Typed> {
         match &written.expr {
-            Expr::Literal(literal) => self.literal(literal),
+            Expr::Literal(value) => Some(literal(value)),
             Expr::Ident(name) => self.variable(name),
             Expr::Select(select) => self.select(select),
             Expr::Call(call) => self.call(written, call),
-            Expr::List(list) => Some((Form::List(self.each_of(Kinds::ANY, &list.elements)?), Kinds::LIST)),
+            Expr::List(list) => self.list(list),
             Expr::Map(map) => self.map(map),
             Expr::Comprehension(fold) => self.fold(fold),
             Expr::Struct(_) | Expr::Unspecified => self.refuse(NO_MESSAGES),
         }
     }
 
-    fn literal(&mut self, literal: &LiteralValue) -> Option<Typed> {
-        let value = match literal {
-            LiteralValue::Null => Value::Null,
-            LiteralValue::Boolean(truth) => Value::Bool(*truth.inner()),
-            LiteralValue::Int(number) => Value::Int(*number.inner()),
-            LiteralValue::UInt(number) => Value::Uint(*number.inner()),
-            LiteralValue::Double(number) => Value::Double(*number.inner()),
-            LiteralValue::String(text) => Value::computed_text(text.inner()),
-            LiteralValue::Bytes(_) => return self.refuse("a condition cannot use bytes; write a string"),
-        };
-        let kinds = value.kind().into();
-        Some((Form::Constant(value), kinds))
-    }
-
-    fn select(&mut self, select: &SelectExpr) -> Option<Typed> {
-        if let Some(record) = self.record(&select.operand) {
-            let field = self.field_of(record, &select.field)?;
-            return Some(if select.test { (Form::Constant(Value::Bool(true)), Kinds::BOOL) } else { field });
-        }
-        let (map, name) = (self.part_of(Kinds::MAP, &select.operand)?.into(), select.field.as_str().into());
-        Some(if select.test {
-            (Form::Has(map, name), Kinds::BOOL)
-        } else {
-            (Form::Field(map, name), Kinds::ANY)
-        })
+    fn list(&mut self, list: &ListExpr) -> Option<Typed> {
+        let written = list.elements.iter().enumerate();
+        let elements =
+            all(written.map(|(index, value)| self.element(value, list.optional_indices.contains(&index))));
+        Some((Form::List(elements?), Kinds::LIST))
     }
 
     fn map(&mut self, map: &MapExpr) -> Option<Typed> {
         let entries = all(map.entries.iter().map(|entry| match &entry.expr {
-            EntryExpr::MapEntry(entry) => self.part_of(Kinds::KEY, &entry.key).zip(self.part(&entry.value)),
+            EntryExpr::MapEntry(entry) => {
+                self.part_of(Kinds::KEY, &entry.key).zip(self.element(&entry.value, entry.optional))
+            }
             EntryExpr::StructField(_) => self.refuse(NO_MESSAGES),
         }));
         Some((Form::Map(entries?), Kinds::MAP))
     }
 
-    fn fold(&mut self, fold: &ComprehensionExpr) -> Option<Typed> {
-        let Some(body) = macros::recognise(fold) else { return self.refuse("this macro is not supported") };
-        let range = self.part_of(Kinds::COLLECTION, &fold.iter_range);
-        self.variables.push(fold.iter_var.clone());
-        let body = self.body(body);
-        self.variables.pop();
-        let kinds = if matches!(body, Some(Loop::Collect { .. })) { Kinds::LIST } else { Kinds::BOOL };
-        Some((Form::Loop(range?.into(), body?.into()), kinds))
+    fn element(&mut self, written: &IdedExpr, is_optional: bool) -> Option<Element> {
+        let value = self.part_of(if is_optional { Kinds::OPTIONAL } else { Kinds::ANY }, written)?;
+        Some(Element { value, is_optional })
     }
+}
 
-    fn body(&mut self, body: Loop<&IdedExpr>) -> Option<Loop<Expression>> {
-        match body {
-            Loop::All(test) => self.part_of(Kinds::BOOL, test).map(Loop::All),
-            Loop::Exists(test) => self.part_of(Kinds::BOOL, test).map(Loop::Exists),
-            Loop::ExistsOne(test) => self.part_of(Kinds::BOOL, test).map(Loop::ExistsOne),
-            Loop::Collect { test: None, item } => Some(Loop::Collect { test: None, item: self.part(item)? }),
-            Loop::Collect { test: Some(test), item } => {
-                let (test, item) = self.part_of(Kinds::BOOL, test).zip(self.part(item))?;
-                Some(Loop::Collect { test: Some(test), item })
-            }
-        }
-    }
+fn literal(literal: &LiteralValue) -> Typed {
+    let value = match literal {
+        LiteralValue::Null => Value::Null,
+        LiteralValue::Boolean(truth) => Value::Bool(*truth.inner()),
+        LiteralValue::Int(number) => Value::Int(*number.inner()),
+        LiteralValue::UInt(number) => Value::Uint(*number.inner()),
+        LiteralValue::Double(number) => Value::Double(*number.inner()),
+        LiteralValue::String(text) => Value::computed_text(text.inner()),
+        LiteralValue::Bytes(bytes) => Value::bytes(bytes.inner()),
+    };
+    let kinds = value.kind().into();
+    (Form::Constant(value), kinds)
 }
 
 /// Reads on past a part that fails, so that one run reports every problem.

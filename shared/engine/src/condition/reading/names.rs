@@ -3,7 +3,7 @@
 use cel::IdedExpr;
 use cel::common::ast::Expr;
 
-use super::{Reader, Typed};
+use super::{Reader, Typed, Variables};
 use crate::condition::expression::{Form, Input};
 use crate::condition::kind::{Kind, Kinds};
 use crate::condition::value::Value;
@@ -11,6 +11,7 @@ use crate::problem::{Problem, listed};
 use crate::spelling;
 
 const VARIABLES: [&str; 4] = ["subject", "action", "resource", "context"];
+const NAMESPACES: [&str; 7] = ["base64", "cel", "lists", "math", "optional", "sets", "strings"];
 
 /// A variable whose fields are fixed.
 pub(super) struct Record {
@@ -56,9 +57,15 @@ impl Record {
 
 impl Reader<'_> {
     pub(super) fn variable(&mut self, name: &str) -> Option<Typed> {
-        if let Some(index) = self.variables.iter().rposition(|variable| variable == name) {
+        if let Some(index) = self.binder_of(name) {
             self.depends_on_level(index + 1);
-            return Some((Form::Variable(self.variables.len() - 1 - index), Kinds::ANY));
+            let distance = self.variables.len() - 1 - index;
+            let bound = &self.variables[index];
+            return Some(if bound.value == name {
+                (Form::Variable(distance), bound.kinds)
+            } else {
+                (Form::Key(distance), Kinds::KEY)
+            });
         }
         if name == "context" {
             return Some(self.input(Input::Context, Kinds::MAP));
@@ -69,17 +76,32 @@ impl Reader<'_> {
         if let Some(record) = Record::named(name) {
             return self.refuse(format!("`{name}` needs a field: {}", listed(record.field_names(), "or")));
         }
-        let known = VARIABLES.into_iter().chain(self.variables.iter().map(String::as_str));
+        let known = VARIABLES.into_iter().chain(self.variables.iter().flat_map(Variables::names));
         let help = format!("a condition reads {}; a string needs quotes", listed(VARIABLES, "and"));
         let problem = Problem::error(self.at, format!("unknown variable `{name}`")).help(help);
         self.report.misspelt(problem, name, known);
         None
     }
 
+    /// The position of the innermost macro that binds the name.
+    fn binder_of(&self, name: &str) -> Option<usize> {
+        self.variables.iter().rposition(|bound| bound.names().any(|bound| bound == name))
+    }
+
+    /// The namespace of functions that `written` names, unless a macro's variable hides it.
+    pub(super) fn namespace<'w>(&self, written: &'w IdedExpr) -> Option<&'w str> {
+        match &written.expr {
+            Expr::Ident(name) if NAMESPACES.contains(&name.as_str()) && self.binder_of(name).is_none() => {
+                Some(name)
+            }
+            _ => None,
+        }
+    }
+
     /// The record that `written` names, unless a macro's variable hides it.
     pub(super) fn record(&self, written: &IdedExpr) -> Option<&'static Record> {
         match &written.expr {
-            Expr::Ident(name) if !self.variables.contains(name) => Record::named(name),
+            Expr::Ident(name) if self.binder_of(name).is_none() => Record::named(name),
             _ => None,
         }
     }

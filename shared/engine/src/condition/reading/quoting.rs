@@ -37,7 +37,13 @@ impl Quoter {
                 format!("has({}.{})", inner.operand(&select.operand), select.field)
             }
             Expr::Select(select) => format!("{}.{}", inner.operand(&select.operand), select.field),
-            Expr::List(list) => format!("[{}]", inner.list(&list.elements)),
+            Expr::List(list) => {
+                let mark = |index| if list.optional_indices.contains(&index) { "?" } else { "" };
+                let elements = list.elements.iter().enumerate();
+                let elements =
+                    elements.map(|(index, element)| format!("{}{}", mark(index), inner.part(element)));
+                format!("[{}]", elements.collect::<Vec<_>>().join(", "))
+            }
             Expr::Call(call) => inner.call(call),
             Expr::Comprehension(fold) => inner.fold(fold),
             Expr::Map(_) | Expr::Struct(_) | Expr::Unspecified => format!("{{{OMITTED}}}"),
@@ -64,6 +70,16 @@ impl Quoter {
             (operators::INDEX, [collection, key], _) => {
                 format!("{}[{}]", operand(collection), self.part(key))
             }
+            (operators::OPT_INDEX, [collection, key], _) => {
+                format!("{}[?{}]", operand(collection), self.part(key))
+            }
+            (
+                operators::OPT_SELECT,
+                [map, IdedExpr { expr: Expr::Literal(LiteralValue::String(name)), .. }],
+                _,
+            ) => {
+                format!("{}.?{}", operand(map), name.inner())
+            }
             (operators::LOGICAL_NOT, [only], _) => format!("!{}", operand(only)),
             (operators::NEGATE, [only], _) => format!("-{}", operand(only)),
             (_, operands, Some(sign)) => {
@@ -82,11 +98,11 @@ impl Quoter {
             Some(Loop::All(test)) => ("all", self.part(test)),
             Some(Loop::Exists(test)) => ("exists", self.part(test)),
             Some(Loop::ExistsOne(test)) => ("exists_one", self.part(test)),
-            Some(Loop::Collect { test: Some(test), item }) if is_variable(item) => {
+            Some(Loop::Collect { test: Some(test), item, .. }) if is_variable(item) => {
                 ("filter", self.part(test))
             }
-            Some(Loop::Collect { test, item }) => ("map", self.list(test.into_iter().chain([item]))),
-            None => return OMITTED.to_owned(),
+            Some(Loop::Collect { test, item, .. }) => ("map", self.list(test.into_iter().chain([item]))),
+            Some(Loop::SortBy(_)) | None => return OMITTED.to_owned(),
         };
         format!("{}.{name}({}, {body})", self.operand(&fold.iter_range), fold.iter_var)
     }
@@ -96,6 +112,7 @@ impl Quoter {
 fn infix(call: &CallExpr) -> Option<&str> {
     match call.func_name.as_str() {
         operators::IN => Some("in"),
+        operators::OPT_SELECT => None,
         name => name.strip_prefix('_')?.strip_suffix('_'),
     }
 }

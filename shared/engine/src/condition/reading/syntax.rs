@@ -19,7 +19,7 @@ pub(super) fn parse(text: &str) -> Result<IdedExpr, String> {
         ));
     }
     let parser = PrattParser::new().max_recursion_depth(MAX_NESTING).enable_variadic_operator_asts(true);
-    parser.enable_ident_escape_syntax(true).parse(text).map_err(|failure| {
+    parser.enable_ident_escape_syntax(true).enable_optional_syntax(true).parse(text).map_err(|failure| {
         // Later errors follow from the first. Those about the parser's limits have no position.
         let located = failure.errors.iter().find_map(|error| Some((offset(text, error)?, error)));
         let is_too_deep = failure.errors.iter().any(|error| error.msg.contains("recursion limit"));
@@ -51,7 +51,7 @@ fn count_operators(text: &str) -> Result<usize, String> {
             TokEqual => return Err(invalid(text, token.start, "write `==` to compare")),
             TokWhitespace | TokComment | TokComma | TokColon => {}
             TokRightParen | TokRightBracket | TokRightBrace => {}
-            TokNull | TokTrue | TokFalse | TokInt | TokUint | TokFloat | TokString | TokIdent => {}
+            TokNull | TokTrue | TokFalse | TokInt | TokUint | TokFloat | TokString | TokBytes | TokIdent => {}
             _ => operators += 1,
         }
     }

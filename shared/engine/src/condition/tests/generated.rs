@@ -8,7 +8,7 @@ use proptest::test_runner::RngSeed;
 use serde_json::{Value as Json, json};
 
 use super::{ask, read};
-use crate::condition::function::SIGNATURES;
+use crate::condition::function::signatures;
 
 /// Well-typed conditions. A capital stands for a Boolean, an Int, a Double, a String or a List of ints.
 /// The first three forms of each end the recursion.
@@ -81,16 +81,25 @@ fn any_json() -> impl Strategy<Value = Json> {
 /// Every operator and every signature, over operands of any kind.
 fn any_operation() -> impl Strategy<Value = String> {
     let signs = ["==", "!=", "<", ">=", "in", "+", "-", "*", "/", "%", "&&", "||"];
-    let operations = signs
-        .map(|sign| format!("(@ {sign} #)"))
-        .into_iter()
-        .chain(["@[#]", "(-@)", "{@: #}"].map(String::from));
-    let calls = SIGNATURES.iter().map(|signature| match (signature.is_method, signature.takes.len()) {
+    let operations = signs.map(|sign| format!("(@ {sign} #)")).into_iter().chain(
+        [
+            "@[#]",
+            "(-@)",
+            "{@: #}",
+            "@[?#]",
+            "@.?a.a",
+            "[?@]",
+            "@.sortBy(x, x)",
+            "@.transformMapEntry(k, v, #)",
+        ]
+        .map(String::from),
+    );
+    let calls = signatures().map(|signature| match (signature.is_method, signature.takes.len()) {
         (true, count) => format!("@.{}({})", signature.name, vec!["#"; count - 1].join(",")),
         (false, count) => format!("{}({})", signature.name, ["@", "#"][..count].join(",")),
     });
     let operand = |name| {
-        let conversions = vec!["", "", "", "timestamp", "duration", "double", "uint"];
+        let conversions = vec!["", "", "", "timestamp", "duration", "double", "uint", "bytes", "optional.of"];
         select(conversions).prop_map(move |conversion| format!("dyn({conversion}(context.{name}))"))
     };
     (select(operations.chain(calls).collect::<Vec<_>>()), operand("a"), operand("b"))
@@ -99,7 +108,7 @@ fn any_operation() -> impl Strategy<Value = String> {
 
 fn any_text() -> impl Strategy<Value = String> {
     let pieces = "( ) [ ] { } . , : ? ! - + == < && || in ' \" ''' r b ` \\ \\u \\x \\7 // \n é 😀 0 0x 1u 1e 1.5 \
-                  null true context subject .a .id has( .all(x, .map( x size( .matches( timestamp(";
+                  null true context subject .a .id has( .all(x, .map( x size( .matches( timestamp( .? [? cel.bind(x, math. .orValue(";
     prop::collection::vec(select(pieces.split(' ').collect::<Vec<_>>()), 0..12)
         .prop_map(|pieces| pieces.concat())
 }

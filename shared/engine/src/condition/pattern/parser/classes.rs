@@ -2,7 +2,7 @@
 
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
-use super::{Parsed, Parser};
+use super::{Origin, Parsed, Parser};
 use crate::condition::pattern::characters::{
     ascii_class, charge, complement, fold, fold_ascii, perl_space, set_of,
 };
@@ -194,28 +194,35 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// Notes whether the class had other members in version 0.1.
     fn class(&mut self, members: Members) -> Parsed<ClassUnicode> {
-        let Members { listed, named, named_earlier } = members;
-        if !self.flags.folds_case && named == named_earlier {
-            return Ok(ClassUnicode::new(listed.into_iter().chain(named)));
-        }
-        let mut changed = ClassUnicode::new(listed.iter().copied().chain(named_earlier));
-        let mut class = ClassUnicode::new(listed);
+        let may_have_changed = self.flags.folds_case || members.named != members.named_earlier;
+        let earlier = (self.origin == Origin::Policy && may_have_changed)
+            .then(|| ClassUnicode::new(members.listed.iter().copied().chain(members.named_earlier)));
+        let mut class = ClassUnicode::new(members.listed);
         if self.flags.folds_case {
             fold(&mut class, self.budget)?;
-            fold_ascii(&mut changed);
         }
-        class.union(&ClassUnicode::new(named));
+        if !members.named.is_empty() {
+            class.union(&ClassUnicode::new(members.named));
+        }
+        if let Some(earlier) = earlier {
+            self.note_changes(earlier, &class);
+        }
+        Ok(class)
+    }
 
-        changed.symmetric_difference(&class);
-        for range in changed.ranges() {
-            self.note(match range.start() {
+    /// `earlier` is the class as version 0.1 read it, not yet folded.
+    fn note_changes(&mut self, mut earlier: ClassUnicode, class: &ClassUnicode) {
+        if self.flags.folds_case {
+            fold_ascii(&mut earlier);
+        }
+        earlier.symmetric_difference(class);
+        for changed in earlier.ranges() {
+            self.note(match changed.start() {
                 '\x0B' => Difference::VerticalTab,
                 character => Difference::Folding(character),
             });
         }
-        Ok(class)
     }
 }
 

@@ -18,9 +18,17 @@ const MAX_COUNT_DIGITS: usize = 9;
 /// Fails with the reason, for the author of a policy.
 type Parsed<T> = Result<T, String>;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Origin {
+    Policy,
+    /// Nobody will be told how its classes have changed, so that is not worked out.
+    Data,
+}
+
 /// Gives the first difference of each sort.
-pub(super) fn parse(pattern: &str, budget: &mut Budget) -> Parsed<(Node, Vec<Difference>)> {
-    let mut parser = Parser { rest: pattern, flags: Flags::default(), depth: 0, differences: vec![], budget };
+pub(super) fn parse(pattern: &str, origin: Origin, budget: &mut Budget) -> Parsed<(Node, Vec<Difference>)> {
+    let mut parser =
+        Parser { rest: pattern, origin, flags: Flags::default(), depth: 0, differences: vec![], budget };
     let tree = parser.alternation()?;
     if parser.eat(')') {
         return Err("a `)` closes no group".to_owned());
@@ -41,6 +49,7 @@ struct Flags {
 
 struct Parser<'p> {
     rest: &'p str,
+    origin: Origin,
     flags: Flags,
     depth: usize,
     differences: Vec<Difference>,

@@ -1,12 +1,15 @@
 //! Walks a condition's tree over the inputs of one question.
 
+mod access;
+mod loops;
+
 use super::Inputs;
 use super::budget::Budget;
 use super::cause::Cause;
 use super::comparison::{distinct, entry};
-use super::expression::{Expression, Form, Input, Loop};
+use super::expression::{Element, Expression, Form, Input};
 use super::fault::Failure;
-use super::function::Function;
+use super::function::{Function, MAX_ARGUMENTS};
 use super::kind::Kinds;
 use super::operator::negate;
 use super::value::{Map, Value};
@@ -17,8 +20,21 @@ type Outcome<'a, T = Value<'a>> = Result<T, Failure<'a>>;
 type Scope<'s, 'a> = Option<&'s Binding<'s, 'a>>;
 
 pub(super) struct Binding<'s, 'a> {
-    value: Value<'a>,
+    /// The first variable of a macro that has two.
+    key: Option<Value<'a>>,
+    /// A fault in the value of a `cel.bind` counts only where the variable is read.
+    value: Outcome<'a>,
     outer: Scope<'s, 'a>,
+}
+
+impl<'s, 'a> Binding<'s, 'a> {
+    fn new(value: Value<'a>, outer: Scope<'s, 'a>) -> Self {
+        Self { key: None, value: Ok(value), outer }
+    }
+
+    fn at(distance: usize, scope: Scope<'s, 'a>) -> Scope<'s, 'a> {
+        std::iter::successors(scope, |binding| binding.outer).nth(distance)
+    }
 }
 
 pub(super) struct Evaluation<'a, 'b> {
@@ -54,15 +70,30 @@ impl<'a, 'b> Evaluation<'a, 'b> {
             Form::Constant(value) => Ok(value.borrowed()),
             Form::Input(input) => Ok(self.input(*input)),
             Form::Variable(distance) => {
-                let binding = std::iter::successors(scope, |binding| binding.outer).nth(*distance);
-                binding.map(|binding| binding.value.clone()).ok_or(here(Cause::Missing))
+                Binding::at(*distance, scope).ok_or(here(Cause::Missing))?.value.clone()
             }
-            Form::List(items) => {
-                items.iter().map(|item| self.value(item, scope)).collect::<Result<_, _>>().map(Value::list)
-            }
+            Form::Key(distance) => Binding::at(*distance, scope)
+                .and_then(|binding| binding.key.clone())
+                .ok_or(here(Cause::Missing)),
+            Form::List(elements) => self.list(elements, scope),
             Form::Map(entries) => distinct(self.entries(entries, scope)?, self.budget).map_err(here),
-            Form::Field(map, name) => self.field(map, name, scope)?.ok_or(here(Cause::Missing)),
-            Form::Has(map, name) => self.field(map, name, scope).map(|found| Value::Bool(found.is_some())),
+            Form::Field(map, name) => match self.value(map, scope)? {
+                Value::Map(map_value) => match entry(&map_value, &Value::text(name), self.budget) {
+                    Ok(found) => found.ok_or(here(Cause::Missing)),
+                    Err(cause) => Err(Failure { part: map, cause }),
+                },
+                other => self.field(map, other, name).map(Value::optional),
+            },
+            Form::Has(map, name) => {
+                let value = self.value(map, scope)?;
+                self.field(map, value, name).map(|found| Value::Bool(found.is_some()))
+            }
+            Form::Index(operands) => self.index(part, operands, scope),
+            Form::OptionalIndex(operands) => {
+                let [collection, _] = &**operands;
+                let value = self.value(collection, scope)?;
+                self.optional_index(part, operands, value, scope)
+            }
             Form::Not(operand) => self.truth(operand, scope).map(|truth| Value::Bool(!truth)),
             Form::Negate(operand) => negate(&self.value_of(Kinds::SIGNED, operand, scope)?).map_err(here),
             Form::And(terms) => settle(false, terms.iter().map(|term| self.truth(term, scope))),
@@ -79,14 +110,10 @@ impl<'a, 'b> Evaluation<'a, 'b> {
                 operator.apply(&left, &right, self.budget).map_err(here)
             }
             Form::Call(function, arguments) => self.call(function, arguments, scope)?.map_err(here),
-            Form::Loop(range, body) => match self.value(range, scope)? {
-                Value::List(list) => self.repeat(body, &mut list.iter(), scope),
-                Value::Map(map) => {
-                    map.len(self.budget).map_err(here)?;
-                    self.repeat(body, &mut map.keys(), scope)
-                }
-                other => Err(Failure { part: range, cause: other.is_not(Kinds::COLLECTION) }),
-            },
+            Form::Loop(range, body) => self.repeat_singly(part, range, body, scope),
+            Form::PairLoop(range, body) => self.repeat_in_pairs(part, range, body, scope),
+            Form::Bind(parts) => self.bind(parts, scope),
+            Form::Optional(method, parts) => self.optional_method(*method, parts, scope),
         }
     }
 
@@ -106,28 +133,44 @@ impl<'a, 'b> Evaluation<'a, 'b> {
         }
     }
 
-    fn entries(
-        &mut self,
-        entries: &'a [(Expression, Expression)],
-        scope: Scope<'_, 'a>,
-    ) -> Outcome<'a, Vec<(Value<'a>, Value<'a>)>> {
-        let entries = entries.iter();
-        entries
-            .map(|(key, value)| Ok((self.value_of(Kinds::KEY, key, scope)?, self.value(value, scope)?)))
-            .collect()
+    fn list(&mut self, elements: &'a [Element], scope: Scope<'_, 'a>) -> Outcome<'a> {
+        let mut items = Vec::with_capacity(elements.len());
+        for element in elements {
+            if let Some(item) = self.element(element, scope)? {
+                items.push(item);
+            }
+        }
+        Ok(Value::list(items))
     }
 
-    fn field(
+    fn entries(
         &mut self,
-        part: &'a Expression,
-        name: &str,
+        written: &'a [(Expression, Element)],
         scope: Scope<'_, 'a>,
-    ) -> Outcome<'a, Option<Value<'a>>> {
-        let found = match self.value(part, scope)? {
-            Value::Map(map) => entry(&map, &Value::text(name), self.budget),
-            other => Err(other.is_not(Kinds::MAP)),
-        };
-        found.map_err(|cause| Failure { part, cause })
+    ) -> Outcome<'a, Vec<(Value<'a>, Value<'a>)>> {
+        let mut entries = Vec::with_capacity(written.len());
+        for (key, element) in written {
+            let key = self.value_of(Kinds::KEY, key, scope)?;
+            if let Some(value) = self.element(element, scope)? {
+                entries.push((key, value));
+            }
+        }
+        Ok(entries)
+    }
+
+    fn element(&mut self, element: &'a Element, scope: Scope<'_, 'a>) -> Outcome<'a, Option<Value<'a>>> {
+        if element.is_optional {
+            self.content(&element.value, scope)
+        } else {
+            self.value(&element.value, scope).map(Some)
+        }
+    }
+
+    fn bind(&mut self, [value, body]: &'a [Expression; 2], outer: Scope<'_, 'a>) -> Outcome<'a> {
+        match self.value(value, outer) {
+            Err(failure) if failure.cause == Cause::TooMuchWork => Err(failure),
+            value => self.value(body, Some(&Binding { key: None, value, outer })),
+        }
     }
 
     /// The outer failure is an argument's, the inner one the function's.
@@ -137,38 +180,12 @@ impl<'a, 'b> Evaluation<'a, 'b> {
         arguments: &'a [(Expression, Kinds)],
         scope: Scope<'_, 'a>,
     ) -> Outcome<'a, Result<Value<'a>, Cause>> {
-        // No function takes more, and an array spares an allocation.
-        let mut values = [const { Value::Null }; 3];
+        // An array spares an allocation.
+        let mut values = [const { Value::Null }; MAX_ARGUMENTS];
         for (value, (argument, kinds)) in values.iter_mut().zip(arguments) {
             *value = self.value_of(*kinds, argument, scope)?;
         }
         Ok(function.apply(values.get(..arguments.len()).unwrap_or_default(), self.budget))
-    }
-
-    fn repeat(
-        &mut self,
-        body: &'a Loop<Expression>,
-        range: &mut dyn Iterator<Item = Value<'a>>,
-        outer: Scope<'_, 'a>,
-    ) -> Outcome<'a> {
-        let bindings = range.map(|value| Binding { value, outer });
-        match body {
-            Loop::All(test) => settle(false, bindings.map(|binding| self.truth(test, Some(&binding)))),
-            Loop::Exists(test) => settle(true, bindings.map(|binding| self.truth(test, Some(&binding)))),
-            Loop::ExistsOne(test) => {
-                let hits = bindings.map(|binding| self.truth(test, Some(&binding)).map(usize::from));
-                Ok(Value::Bool(hits.sum::<Outcome<'a, usize>>()? == 1))
-            }
-            Loop::Collect { test, item } => {
-                let mut items = Vec::new();
-                for binding in bindings {
-                    if test.as_ref().map_or(Ok(true), |test| self.truth(test, Some(&binding)))? {
-                        items.push(self.value(item, Some(&binding))?);
-                    }
-                }
-                Ok(Value::list(items))
-            }
-        }
     }
 }
 

@@ -1,4 +1,13 @@
-//! The functions: how each is written, what it takes, and what it does.
+//! The functions: how each is written, what it takes, and what it does. CEL's own are here, and each
+//! extension has a module.
+
+mod encoders;
+mod formatting;
+mod lists;
+mod math;
+mod optionals;
+mod sets;
+mod strings;
 
 use jiff::tz::TimeZone;
 
@@ -10,6 +19,12 @@ use super::pattern::Pattern;
 use super::time::{self, Part};
 use super::value::Value;
 
+/// The most that any signature takes.
+pub(super) const MAX_ARGUMENTS: usize = 4;
+
+/// What a function gives for arguments that fit none of its signatures, which its caller rules out.
+const NO_SIGNATURE: Cause = Cause::OutOfRange;
+
 #[derive(Clone, Debug)]
 pub(super) enum Function {
     Size,
@@ -19,20 +34,22 @@ pub(super) enum Function {
     Matches,
     /// `Matches`, with its last argument compiled ahead.
     MatchesPattern(Box<Pattern>),
-    LowerAscii,
-    UpperAscii,
-    Trim,
-    Split,
-    Substring,
     Convert(Kind),
     Type,
     Dyn,
     /// In the zone that the last argument names, or else in this one.
     Part(Part, TimeZone),
+    Encoders(encoders::Operation),
+    Lists(lists::Operation),
+    Math(math::Operation),
+    Optionals(optionals::Operation),
+    Sets(sets::Operation),
+    Strings(strings::Operation),
 }
 
 /// One way to call a function. A method's receiver is the first thing that it takes.
 pub(super) struct Signature {
+    /// With its namespace, if it has one: `math.abs`.
     pub(super) name: &'static str,
     pub(super) is_method: bool,
     pub(super) takes: &'static [Kinds],
@@ -56,15 +73,27 @@ const fn part(name: &'static str, takes: &'static [Kinds], part: Part) -> Signat
     method(name, takes, Kinds::INT, Function::Part(part, TimeZone::UTC))
 }
 
-const TEXT: &[Kinds] = &[Kinds::TEXT];
 const TWO_TEXTS: &[Kinds] = &[Kinds::TEXT, Kinds::TEXT];
-const SIZED: &[Kinds] = &[Kinds::TEXT.or(Kinds::COLLECTION)];
+const SIZED: &[Kinds] = &[Kinds::TEXT.or(Kinds::BYTES).or(Kinds::COLLECTION)];
 const NUMERIC: Kinds = Kinds::NUMBER.or(Kinds::TEXT);
 const TIME: &[Kinds] = &[Kinds::TIME];
 const INSTANT: &[Kinds] = &[Kinds::TIMESTAMP];
 const ZONED: &[Kinds] = &[Kinds::TIMESTAMP, Kinds::TEXT];
 
-pub(super) static SIGNATURES: [Signature; 42] = [
+pub(super) fn signatures() -> impl Iterator<Item = &'static Signature> {
+    let tables = [
+        SIGNATURES,
+        strings::SIGNATURES,
+        optionals::SIGNATURES,
+        lists::SIGNATURES,
+        sets::SIGNATURES,
+        math::SIGNATURES,
+        encoders::SIGNATURES,
+    ];
+    tables.into_iter().flatten()
+}
+
+static SIGNATURES: &[Signature] = &[
     global("size", SIZED, Kinds::INT, Function::Size),
     method("size", SIZED, Kinds::INT, Function::Size),
     method("contains", TWO_TEXTS, Kinds::BOOL, Function::Contains),
@@ -72,17 +101,12 @@ pub(super) static SIGNATURES: [Signature; 42] = [
     method("endsWith", TWO_TEXTS, Kinds::BOOL, Function::EndsWith),
     method("matches", TWO_TEXTS, Kinds::BOOL, Function::Matches),
     global("matches", TWO_TEXTS, Kinds::BOOL, Function::Matches),
-    method("lowerAscii", TEXT, Kinds::TEXT, Function::LowerAscii),
-    method("upperAscii", TEXT, Kinds::TEXT, Function::UpperAscii),
-    method("trim", TEXT, Kinds::TEXT, Function::Trim),
-    method("split", TWO_TEXTS, Kinds::LIST, Function::Split),
-    method("substring", &[Kinds::TEXT, Kinds::INT], Kinds::TEXT, Function::Substring),
-    method("substring", &[Kinds::TEXT, Kinds::INT, Kinds::INT], Kinds::TEXT, Function::Substring),
     conversion("bool", &[Kinds::BOOL.or(Kinds::TEXT)], Kind::Bool),
     conversion("int", &[NUMERIC.or(Kinds::TIMESTAMP)], Kind::Int),
     conversion("uint", &[NUMERIC], Kind::Uint),
     conversion("double", &[NUMERIC], Kind::Double),
-    conversion("string", &[NUMERIC.or(Kinds::BOOL).or(Kinds::TIME)], Kind::Text),
+    conversion("string", &[NUMERIC.or(Kinds::BOOL).or(Kinds::TIME).or(Kinds::BYTES)], Kind::Text),
+    conversion("bytes", &[Kinds::TEXT.or(Kinds::BYTES)], Kind::Bytes),
     conversion("timestamp", &[Kinds::of(&[Kind::Text, Kind::Int, Kind::Timestamp])], Kind::Timestamp),
     conversion("duration", &[Kinds::of(&[Kind::Text, Kind::Duration])], Kind::Duration),
     global("type", &[Kinds::ANY], Kinds::of(&[Kind::Type]), Function::Type),
@@ -110,19 +134,28 @@ pub(super) static SIGNATURES: [Signature; 42] = [
 ];
 
 impl Function {
-    /// The arguments are of the kinds that its signature takes.
+    pub(super) const OPTIONAL_OF: Self = Self::Optionals(optionals::Operation::Of);
+
+    /// Whether several numbers may be written in place of the one list that it takes.
+    pub(super) fn is_variadic(&self) -> bool {
+        matches!(self, Self::Math(math::Operation::Greatest | math::Operation::Least))
+    }
+
+    /// The arguments are of the kinds that its signature takes. Reading them once is paid for here.
     pub(super) fn apply<'a>(&self, arguments: &[Value<'a>], budget: &mut Budget) -> Result<Value<'a>, Cause> {
-        use Value::{Bool, Int, List, Map, Text};
+        use Value::{Bool, Bytes, List, Map, Text};
         for argument in arguments {
-            if let Text(text) = argument {
-                budget.spend_on_text(text)?;
+            match argument {
+                Text(text) => budget.spend_on_text(text)?,
+                Bytes(bytes) => budget.spend_on_bytes(bytes.len())?,
+                _ => {}
             }
         }
-        let size = |count: usize| i64::try_from(count).map(Int).map_err(|_| Cause::OutOfRange);
         match (self, arguments) {
-            (Self::Size, [Text(text)]) => size(text.chars().count()),
-            (Self::Size, [List(list)]) => size(list.len()),
-            (Self::Size, [Map(map)]) => size(map.len(budget)?),
+            (Self::Size, [Text(text)]) => Value::count(text.chars().count()),
+            (Self::Size, [Bytes(bytes)]) => Value::count(bytes.len()),
+            (Self::Size, [List(list)]) => Value::count(list.len()),
+            (Self::Size, [Map(map)]) => Value::count(map.len(budget)?),
             (Self::Contains, [Text(text), Text(piece)]) => Ok(Bool(text.contains(&**piece))),
             (Self::StartsWith, [Text(text), Text(piece)]) => Ok(Bool(text.starts_with(&**piece))),
             (Self::EndsWith, [Text(text), Text(piece)]) => Ok(Bool(text.ends_with(&**piece))),
@@ -130,35 +163,18 @@ impl Function {
                 Pattern::supplied(pattern, budget)?.is_found_in(text, budget).map(Bool)
             }
             (Self::MatchesPattern(pattern), [Text(text)]) => pattern.is_found_in(text, budget).map(Bool),
-            (Self::LowerAscii, [Text(text)]) => Ok(Value::computed_text(text.to_ascii_lowercase())),
-            (Self::UpperAscii, [Text(text)]) => Ok(Value::computed_text(text.to_ascii_uppercase())),
-            (Self::Trim, [Text(text)]) => Ok(Value::computed_text(text.trim())),
-            (Self::Split, [Text(text), Text(separator)]) => split(text, separator, budget),
-            (Self::Substring, [Text(text), Int(start)]) => substring(text, *start, None),
-            (Self::Substring, [Text(text), Int(start), Int(end)]) => substring(text, *start, Some(*end)),
             (Self::Convert(to), [value]) => convert(value, *to),
             (Self::Type, [value]) => Ok(Value::Type(value.kind())),
             (Self::Dyn, [value]) => Ok(value.clone()),
             (Self::Part(part, zone), [time]) => part.of(time, zone),
             (Self::Part(part, _), [time, Text(zone)]) => part.of(time, &time::zone(zone)?),
-            _ => Err(Cause::OutOfRange),
+            (Self::Encoders(operation), _) => operation.apply(arguments, budget),
+            (Self::Lists(operation), _) => operation.apply(arguments, budget),
+            (Self::Math(operation), _) => operation.apply(arguments, budget),
+            (Self::Optionals(operation), _) => operation.apply(arguments, budget),
+            (Self::Sets(operation), _) => operation.apply(arguments, budget),
+            (Self::Strings(operation), _) => operation.apply(arguments, budget),
+            _ => Err(NO_SIGNATURE),
         }
     }
-}
-
-/// An empty separator splits into characters.
-fn split(text: &str, separator: &str, budget: &mut Budget) -> Result<Value<'static>, Cause> {
-    let pieces = text.split(separator).filter(|piece| !(separator.is_empty() && piece.is_empty()));
-    let pieces = pieces.map(|piece| budget.spend(1).map(|()| Value::computed_text(piece)));
-    pieces.collect::<Result<_, _>>().map(Value::list)
-}
-
-/// Positions count characters.
-fn substring(text: &str, start: i64, end: Option<i64>) -> Result<Value<'static>, Cause> {
-    let offset = |position: i64| {
-        let mut boundaries = text.char_indices().map(|(offset, _)| offset).chain([text.len()]);
-        boundaries.nth(position.try_into().ok()?)
-    };
-    let range = offset(start).zip(end.map_or(Some(text.len()), offset));
-    range.and_then(|(start, end)| text.get(start..end)).map(Value::computed_text).ok_or(Cause::OutOfRange)
 }
