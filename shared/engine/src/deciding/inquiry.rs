@@ -54,15 +54,18 @@ impl<'a> Inquiry<'a> {
         if let Some(fault) = self.ambiguity() {
             return Err(RouteRefusal::Ambiguous(fault));
         }
-        let has_permit = match &self.route {
-            Some(RouteQuestion { is_request: true, deciding, .. }) => deciding.is_some(),
-            _ => self.asked.has_permit(),
-        };
         let is_denied = || self.with_readings(|readings| readings.is_denied()).unwrap_or(true);
-        if has_permit && !(self.asked.policy.index.has_denies && is_denied()) {
+        if self.has_permit() && !(self.asked.policy.index.has_denies && is_denied()) {
             Ok(())
         } else {
             Err(RouteRefusal::NotGranted)
+        }
+    }
+
+    pub(super) fn has_permit(&self) -> bool {
+        match &self.route {
+            Some(RouteQuestion { is_request: true, deciding, .. }) => deciding.is_some(),
+            _ => self.asked.has_permit(),
         }
     }
 
