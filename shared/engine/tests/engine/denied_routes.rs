@@ -188,3 +188,29 @@ fn check_says_where_a_rule_does_more_or_less_to_a_route_than_it_seems_to() {
     let by_action = "permissions: {p: {concept: query, action: GET, resource: {type: route}}}";
     expect_problems(Policy::parse(by_action), &["open no route to outsiders"]);
 }
+
+#[test]
+fn an_exception_on_another_route_is_never_shown_as_what_permits() {
+    let rules = "rules:
+  - {name: lifts, effect: permit, exception: true, action: PUT, resource: {type: route, id: '/items/{id}'}}
+  - {name: gives, effect: permit, action: PUT, resource: {type: route, id: /items/7}}";
+    let snapshot = snapshot(&policy(rules));
+    let decider = snapshot.decider(jiff::Timestamp::UNIX_EPOCH);
+
+    let permitted = with_question("bob PUT route:/items/7", |question| decider.explain(question));
+    assert_eq!(permitted.reason, "Permitted by the rule `gives`.");
+    let refused = with_question("bob PUT route:/items/8", |question| decider.explain(question));
+    assert!(!refused.decision && refused.grounds.is_empty(), "{refused:?}");
+}
+
+#[test]
+fn a_ceiling_on_get_binds_head_on_a_route_and_nowhere_else() {
+    let with = |resource: &str| {
+        Policy::parse(&format!(
+            "rules: {{effect: permit, action: HEAD, resource: {resource}}}\n\
+             invariants: {{action: GET, resource: {resource}, reach: none}}"
+        ))
+    };
+    expect_problems(with("{type: route, id: /admin}"), &["does not hold"]);
+    assert!(with("{type: record, id: r1}").is_ok());
+}
