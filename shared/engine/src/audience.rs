@@ -2,20 +2,28 @@
 
 use std::collections::BTreeSet;
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use serde::{Deserialize, Serialize};
 
 use crate::organisation::Organisation;
 
 /// All members, all partners, some named organisations, or any mix. The default is nobody.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Audience {
     members: bool,
     partners: bool,
     #[serde(skip_serializing_if = "BTreeSet::is_empty")]
     named: Arc<BTreeSet<Organisation>>,
+}
+
+impl Default for Audience {
+    fn default() -> Self {
+        // Every permission and role has an audience, and few name anyone.
+        static NO_NAMES: LazyLock<Arc<BTreeSet<Organisation>>> = LazyLock::new(Arc::default);
+        Self { members: false, partners: false, named: Arc::clone(&NO_NAMES) }
+    }
 }
 
 impl Audience {
@@ -69,7 +77,9 @@ impl Audience {
         if !self.includes(other) {
             self.members |= other.members;
             self.partners |= other.partners;
-            Arc::make_mut(&mut self.named).extend(other.named.iter().cloned());
+            if !other.named.is_empty() {
+                Arc::make_mut(&mut self.named).extend(other.named.iter().cloned());
+            }
         }
     }
 

@@ -45,6 +45,7 @@ mod organisation;
 mod outline;
 mod outsider_impact;
 mod policy;
+mod properties;
 mod question;
 mod relations;
 mod released;

@@ -34,14 +34,6 @@ impl<'a> Fields<'a> {
         Self(node.entries(&mut Report::default()))
     }
 
-    #[doc(hidden)]
-    pub fn properties(&self, report: &mut Report) -> serde_json::Map<String, serde_json::Value> {
-        self.definitions("properties", report)
-            .iter()
-            .map(|(key, value)| (key.text.to_string(), value.json()))
-            .collect()
-    }
-
     /// The key's value, even if it was left blank.
     #[doc(hidden)]
     pub fn written(&self, key: &str) -> Option<&'a Node> {

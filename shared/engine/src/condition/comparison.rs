@@ -111,9 +111,9 @@ pub(super) fn entry<'a>(
     key: &Value<'_>,
     budget: &mut Budget,
 ) -> Result<Option<Value<'a>>, Cause> {
-    if let (Map::Json { over, under }, Value::Text(key)) = (map, key) {
+    if let (Map::Json { .. } | Map::Stored { .. }, Value::Text(key)) = (map, key) {
         budget.spend_on_text(key)?;
-        return Ok([over, under].into_iter().find_map(|layer| (*layer)?.get(&**key)).map(Value::from));
+        return Ok(map.layers().into_iter().find_map(|layer| layer?.get(key)).map(Value::from));
     }
     let index = position(key, map.keys(), budget)?;
     Ok(index.and_then(|index| map.iter().nth(index)).map(|(_, value)| value))

@@ -9,6 +9,7 @@ use serde_json::Value as Json;
 use super::budget::Budget;
 use super::cause::Cause;
 use super::kind::{Kind, Kinds};
+use crate::properties::{Layer, StoredProperties};
 use crate::question::Properties;
 
 /// How deep a walk of a value goes, which is as deep as `serde_json` reads.
@@ -50,6 +51,7 @@ pub(super) enum List<'a> {
 #[derive(Clone, Debug)]
 pub(super) enum Map<'a> {
     Json { over: Option<&'a Properties>, under: Option<&'a Properties> },
+    Stored { over: Option<&'a Properties>, under: &'a StoredProperties },
     Built(Shared<'a, [(Value<'a>, Value<'a>)]>),
 }
 
@@ -249,13 +251,31 @@ impl<'a> List<'a> {
 }
 
 impl<'a> Map<'a> {
+    pub(super) fn layered(over: Option<&'a Properties>, under: Option<Layer<'a>>) -> Self {
+        match under {
+            Some(Layer::Stored(under)) => Self::Stored { over, under },
+            Some(Layer::Json(under)) => Self::Json { over, under: Some(under) },
+            None => Self::Json { over, under: None },
+        }
+    }
+
+    /// The upper and the lower. A map that a condition built has neither.
+    pub(super) fn layers(&self) -> [Option<Layer<'a>>; 2] {
+        match *self {
+            Self::Json { over, under } => [over.map(Layer::Json), under.map(Layer::Json)],
+            Self::Stored { over, under } => [over.map(Layer::Json), Some(under.layer())],
+            Self::Built(_) => [None, None],
+        }
+    }
+
     pub(super) fn iter(&self) -> Box<dyn Iterator<Item = (Value<'a>, Value<'a>)> + '_> {
         match *self {
             Self::Built(ref entries) => Box::new(entries.iter().cloned()),
-            Self::Json { over, under } => {
-                let is_visible = move |key: &str| !over.is_some_and(|over| over.contains_key(key));
-                let visible = under.into_iter().flatten().filter(move |(key, _)| is_visible(key));
-                let entries = over.into_iter().flatten().chain(visible);
+            Self::Json { .. } | Self::Stored { .. } => {
+                let [over, under] = self.layers();
+                let is_visible = move |key: &str| over.is_none_or(|over| over.get(key).is_none());
+                let visible = under.into_iter().flat_map(Layer::iter).filter(move |(key, _)| is_visible(key));
+                let entries = over.into_iter().flat_map(Layer::iter).chain(visible);
                 Box::new(entries.map(|(key, value)| (Value::text(key), value.into())))
             }
         }

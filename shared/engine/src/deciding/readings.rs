@@ -204,7 +204,7 @@ fn names_of_route<'a>(
     for name in known.routes_matching(&path.segments) {
         // Only an exception asks how routes lie within each other.
         let parsed = asked.policy.index.has_exceptions.then(|| Route::of_path(&name.id).ok()).flatten();
-        let scope = parsed.map(|route| route.segments);
+        let scope = parsed.map(|route| route.segments.to_vec());
         let is_matched = scope.as_ref().is_some_and(|scope| covers(scope, &path.segments));
         add(ResourceName { is_exact: is_exact_kind && name.kind == ROUTE_TYPE && is_matched, name, scope });
     }

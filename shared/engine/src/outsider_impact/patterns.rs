@@ -67,7 +67,7 @@ pub(super) fn named_by<'a>(
 }
 
 fn add<'p, 'a>(patterns: &'p mut Patterns<'a>, route: &Route) -> &'p mut Pattern<'a> {
-    patterns.entry(route.segments.clone()).or_insert_with(|| Pattern {
+    patterns.entry(route.segments.to_vec()).or_insert_with(|| Pattern {
         spelling: route.path.split('/').skip(1).map(str::to_owned).collect(),
         ..Pattern::default()
     })

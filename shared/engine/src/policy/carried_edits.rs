@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::entries::{EntryEdit, EntryKey};
 use super::rules::name_by_place;
-use crate::document::{self, Fields, Node};
+use crate::document::{self, Definitions, Fields, Node};
 use crate::problem::Report;
 use crate::relations::Fact;
 
@@ -94,32 +94,32 @@ impl Written {
                 written.entries.insert(key, node.json());
             }
         };
-        for (id, node) in fields.definitions("users", report) {
+        for (id, ref node) in fields.section("users", report).iter() {
             note(EntryKey::User(id.text.to_string()), node);
             for former in Fields::any(node).names("renamed_from", report) {
                 written.renamed_users.insert(former.text.to_string(), id.text.to_string());
             }
         }
-        for (group, node) in fields.definitions("groups", report) {
-            for member in Fields::any(node).get("members").map_or(&[][..], Node::items) {
+        for (group, ref node) in fields.section("groups", report).iter() {
+            for member in Fields::any(node).each_item("members") {
                 let Some(user) = member.text(report) else { continue };
                 note(
                     EntryKey::Membership { user: user.text.to_string(), group: group.text.to_string() },
-                    member,
+                    &member,
                 );
             }
         }
-        for (kind, ids) in fields.definitions("resources", report) {
-            for (id, node) in ids.definitions(report) {
+        for (kind, ids) in fields.section("resources", report).iter() {
+            for (id, ref node) in Definitions::of(Some(&ids), report).iter() {
                 note(EntryKey::Resource { kind: kind.text.to_string(), id: id.text.to_string() }, node);
             }
         }
-        for node in fields.get("facts").map_or(&[][..], Node::items) {
-            if let Some(fact) = fact_of(node) {
-                note(EntryKey::Fact(fact), node);
+        for node in fields.each_item("facts") {
+            if let Some(fact) = fact_of(&node) {
+                note(EntryKey::Fact(fact), &node);
             }
         }
-        for (place, node) in (1..).zip(fields.get("rules").map_or(&[][..], Node::items)) {
+        for (place, ref node) in (1..).zip(fields.each_item("rules")) {
             if let Some(name) = Fields::any(node).text("name", report) {
                 note(EntryKey::Rule(name), node);
                 continue;

@@ -20,7 +20,7 @@ pub(crate) struct Index {
     permits: Shelves,
     denies: Shelves,
     /// The ids of the resources that rules, permissions and collections name, by type.
-    pub(crate) mentioned: BTreeMap<String, BTreeSet<String>>,
+    pub(crate) mentioned: BTreeMap<CompactString, BTreeSet<CompactString>>,
     /// The roles that are the subject of a permit, or inherit one that is. No outsider is handed one.
     pub(crate) above_permits: IdSet<RoleId>,
     /// Each `via` of a deny.
@@ -117,7 +117,7 @@ impl Index {
 
     fn mention(&mut self, kind: Option<&str>, id: Option<&str>) {
         if let Some(kind) = kind {
-            self.mentioned.entry(kind.to_owned()).or_default().extend(id.map(str::to_owned));
+            self.mentioned.entry(kind.into()).or_default().extend(id.map(CompactString::from));
         }
     }
 

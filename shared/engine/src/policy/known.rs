@@ -96,13 +96,13 @@ impl<'a> Known<'a> {
         let stored = resources.of_kind(kind).into_iter().flat_map(move |all| all.after(after));
         stored
             .map(|(id, _)| id)
-            .merge(mentioned.map(String::as_str))
+            .merge(mentioned.map(CompactString::as_str))
             .merge(relations.ids(kind, after))
             .dedup()
     }
 
     pub(crate) fn kinds(self) -> BTreeSet<&'a str> {
-        let mentioned = self.0.index.mentioned.keys().map(String::as_str);
+        let mentioned = self.0.index.mentioned.keys().map(CompactString::as_str);
         self.0.resources.kinds().chain(mentioned).chain(self.0.relations.kinds()).collect()
     }
 

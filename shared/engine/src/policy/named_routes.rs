@@ -64,7 +64,7 @@ impl<'a> FromIterator<&'a str> for NamedRoutes {
 
 /// Whether a deny on the route would stop the path.
 pub(crate) fn matches_loosely(route: &Route, path: &[Segment<'_>]) -> bool {
-    !NamedRoutes::from_iter([route.path.as_str()]).matching(path).is_empty()
+    !NamedRoutes::from_iter([&*route.path]).matching(path).is_empty()
 }
 
 /// Nothing for an id that is not a path.

@@ -9,7 +9,7 @@ use crate::audience::Audience;
 use crate::document::{Fields, Name, Node};
 use crate::problem::{Problem, Report};
 use crate::spelling;
-use crate::table::{PermissionId, RoleId, Table};
+use crate::table::{Id, PermissionId, RoleId, Table};
 
 #[derive(Debug)]
 pub(crate) struct Permission {
@@ -24,35 +24,35 @@ pub(crate) struct Permission {
     pub(crate) listed_by: Vec<RoleId>,
 }
 
+/// The permissions, and the other names by which staff can ask for them.
 pub(super) fn read(
     policy: &Fields<'_>,
     mentions: &mut Mentions,
     report: &mut Report,
-) -> Table<PermissionId, Permission> {
-    let definitions = policy.definitions("permissions", report);
-    definitions
-        .into_iter()
-        .map(|(name, node)| (name.text.to_string(), read_one(node, mentions, report)))
-        .collect()
+) -> (Table<PermissionId, Permission>, HashMap<String, PermissionId>) {
+    let definitions = policy.section("permissions", report);
+    let mut permissions = Table::with_capacity(definitions.len());
+    let mut aliases = Vec::new();
+    for (index, (name, node)) in definitions.iter().enumerate() {
+        permissions.set(name.text.to_string(), read_one(&node, mentions, report));
+        let own = Fields::any(&node).names("aliases", report);
+        aliases.extend(own.into_iter().map(|alias| (alias, PermissionId::at(index))));
+    }
+    let aliases = index_aliases(aliases, &permissions, report);
+    (permissions, aliases)
 }
 
-/// The other names by which staff can ask for a permission.
-pub(super) fn read_aliases(
-    policy: &Fields<'_>,
+fn index_aliases(
+    written: Vec<(Name, PermissionId)>,
     permissions: &Table<PermissionId, Permission>,
     report: &mut Report,
 ) -> HashMap<String, PermissionId> {
     let mut aliases = HashMap::new();
-    for (name, node) in policy.definitions("permissions", &mut Report::default()) {
-        let Some(id) = permissions.id(&name.text) else { continue };
-        for Name { text, at } in Fields::any(node).names("aliases", report) {
-            let owner =
-                permissions.id(&text).unwrap_or_else(|| *aliases.entry(text.to_string()).or_insert(id));
-            if owner != id {
-                let message =
-                    format!("`{text}` already stands for the permission `{}`", permissions.name(owner));
-                report.add(Problem::error(at, message).help("choose another alias"));
-            }
+    for (Name { text, at }, id) in written {
+        let owner = permissions.id(&text).unwrap_or_else(|| *aliases.entry(text.to_string()).or_insert(id));
+        if owner != id {
+            let message = format!("`{text}` already stands for the permission `{}`", permissions.name(owner));
+            report.add(Problem::error(at, message).help("choose another alias"));
         }
     }
     aliases
@@ -62,12 +62,14 @@ fn read_one(node: &Node, mentions: &mut Mentions, report: &mut Report) -> Permis
     let keys = ["concept", "aliases", "open_to", "requires", "routes", "action", "resource"];
     let fields = Fields::of_entry(node, "a permission", &keys, report);
     let description = fields.text("description", report);
-    let routes: Vec<Route> =
-        fields.names("routes", report).iter().filter_map(|route| route.parse(report)).collect();
+    let written = fields.names("routes", report);
+    let mut routes = Vec::<Route>::with_capacity(written.len());
+    routes.extend(written.iter().filter_map(|route| route.parse(report)));
     let mut targets = read_targets(&fields, mentions, report);
+    targets.reserve_exact(routes.len());
     targets.extend(routes.iter().map(|route| Target {
         action: route.method.as_ref().map(|method| mentions.actions.intern(method)),
-        resource: What::One { kind: ROUTE_TYPE.to_owned(), id: route.path.clone() },
+        resource: What::One { kind: ROUTE_TYPE.into(), id: route.path.as_ref().into() },
     }));
     Permission {
         description,
@@ -94,7 +96,8 @@ fn read_targets(permission: &Fields<'_>, mentions: &mut Mentions, report: &mut R
         }
         What::typed(&fields.get("type")?.name(report)?, fields.written("id"), report)
     });
-    actions.into_iter().filter_map(|action| Some(Target { action, resource: resource.clone()? })).collect()
+    let Some(resource) = resource else { return Vec::new() };
+    actions.into_iter().map(|action| Target { action, resource: resource.clone() }).collect()
 }
 
 pub(super) fn read_open_to(fields: &Fields<'_>, report: &mut Report) -> Audience {

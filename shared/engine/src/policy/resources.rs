@@ -9,12 +9,13 @@ use super::categories::{Collections, Placement, Placements, Section};
 use super::roster::Roster;
 use crate::document::{Fields, Name, Node};
 use crate::problem::{Problem, Report};
-use crate::question::{Entity, Properties};
+use crate::properties::StoredProperties;
+use crate::question::Entity;
 use crate::table::{CollectionId, TopicId};
 
 #[derive(Debug)]
 pub(crate) struct Resource {
-    pub(crate) properties: Properties,
+    pub(crate) properties: StoredProperties,
     /// By its stored properties.
     pub(crate) collections: Arc<Placement<CollectionId, TopicId>>,
 }
@@ -33,9 +34,9 @@ impl Resource {
     ) -> Self {
         let fields = Fields::of(node, "a resource", &["description", "properties"], report);
         fields.text("description", report);
-        let properties = fields.properties(report);
-        let placement = collections.place(collections.listing(entity), &[&properties], made);
-        collections.warn_of_doubt(&placement, &properties, (entity, node.at), "collection", report);
+        let properties = StoredProperties::read(&fields, report);
+        let placement = collections.place(collections.listing(entity), &[properties.layer()], made);
+        collections.warn_of_doubt(&placement, properties.layer(), (entity, node.at), "collection", report);
         Self { collections: placement, properties }
     }
 }

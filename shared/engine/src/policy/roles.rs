@@ -5,9 +5,9 @@ use super::permissions::{Permission, read_open_to};
 use super::{ConceptName, resolve};
 use crate::audience::Audience;
 use crate::document::{Fields, Name, Node};
-use crate::hierarchy::{Flaw, Hierarchy, Link};
+use crate::hierarchy::{Flaw, Hierarchy, Link, too_tangled};
 use crate::problem::{Position, Problem, Report, arrows};
-use crate::table::{IdSet, PermissionId, RoleId, Table};
+use crate::table::{Id, IdSet, PermissionId, RoleId, Table};
 
 /// Starts the name of every generated role, and of no other.
 pub(crate) const GENERATED_PREFIX: &str = "generated:";
@@ -40,35 +40,37 @@ impl Role {
 }
 
 /// Each role's `enabled`, if it has the key.
-type Schedules<'a> = Table<RoleId, Option<&'a Node>>;
+type Schedules = Table<RoleId, Option<Box<Node>>>;
 
-pub(super) fn read<'a>(
-    policy: &Fields<'a>,
+pub(super) fn read(
+    policy: &Fields<'_>,
     permissions: &mut Table<PermissionId, Permission>,
     report: &mut Report,
-) -> (Table<RoleId, Role>, Hierarchy<RoleId>, Schedules<'a>) {
-    let definitions = policy.definitions("roles", report);
-    let names: Table<RoleId, ()> = definitions.iter().map(|(name, _)| (name.text.to_string(), ())).collect();
-    let schedules = definitions
-        .iter()
-        .map(|(name, node)| (name.text.to_string(), Fields::any(node).written("enabled")))
-        .collect();
-    let read = |(name, node): &(Name, Node)| {
-        (name.text.to_string(), read_one(name, node, &names, permissions, report))
-    };
-    let mut roles: Table<RoleId, Role> = definitions.into_iter().map(read).collect();
+) -> (Table<RoleId, Role>, Hierarchy<RoleId>, Schedules) {
+    let definitions = policy.section("roles", report);
+    let mut schedules = Schedules::with_capacity(definitions.len());
+    for name in definitions.names() {
+        schedules.set(name.text.to_string(), None);
+    }
+    let mut roles = Table::<RoleId, _>::with_capacity(definitions.len());
+    for (name, node) in definitions.iter() {
+        schedules[RoleId::at(roles.len())] = Fields::any(&node).written("enabled").cloned().map(Box::new);
+        roles.set(name.text.to_string(), read_one(&name, &node, &schedules, permissions, report));
+    }
     for (id, role) in roles.iter() {
         role.authorised.iter().for_each(|permission| permissions[permission].listed_by.push(id));
     }
-    let seniority = link(&roles, report);
-    inherit(&mut roles, &seniority, report);
+    let (seniority, is_too_tangled) = link(&roles, report);
+    if !is_too_tangled {
+        inherit(&mut roles, &seniority, report);
+    }
     (roles, seniority, schedules)
 }
 
 fn read_one(
     name: &Name,
     node: &Node,
-    roles: &Table<RoleId, ()>,
+    roles: &Schedules,
     permissions: &Table<PermissionId, Permission>,
     report: &mut Report,
 ) -> Role {
@@ -96,6 +98,8 @@ fn read_one(
     let (anything, may_request): (Vec<_>, _) =
         ConceptName::read(&fields, "may_request", report).into_iter().partition(|name| name.text == "*");
     let own = resolve(&fields.names("permissions", report), "permission", permissions, report);
+    let mut own: IdSet<_> = own.into_iter().collect();
+    own.compact();
     Role {
         at: name.at,
         description,
@@ -107,18 +111,20 @@ fn read_one(
         handed_to: open_to.clone(),
         open_to,
         inherits: resolve(&fields.names("inherits", report), "role", roles, report),
-        authorised: own.iter().copied().collect(),
-        own: own.into_iter().collect(),
+        authorised: own.clone(),
+        own,
     }
 }
 
-fn link(roles: &Table<RoleId, Role>, report: &mut Report) -> Hierarchy<RoleId> {
+/// Also says whether the links are past the limit.
+fn link(roles: &Table<RoleId, Role>, report: &mut Report) -> (Hierarchy<RoleId>, bool) {
     let links =
         roles.iter().flat_map(|(above, role)| role.inherits.iter().map(move |&below| Link { below, above }));
     let (seniority, flaws) = Hierarchy::build(roles.len(), links);
+    let is_too_tangled = flaws.iter().any(|flaw| matches!(flaw, Flaw::TooTangled));
     for flaw in flaws {
         report.add(match flaw {
-            Flaw::TooTangled => Problem::error(None, "the roles have too many links between branches"),
+            Flaw::TooTangled => too_tangled("roles", "inherits"),
             Flaw::Cycle(cycle) => {
                 let shown = arrows(cycle.iter().rev().map(|&id| roles.name(id)));
                 Problem::error(
@@ -129,24 +135,30 @@ fn link(roles: &Table<RoleId, Role>, report: &mut Report) -> Hierarchy<RoleId> {
             }
         });
     }
-    seniority
+    (seniority, is_too_tangled)
 }
 
+/// Each role gathers from its juniors in its own turn, so that no set is built before it is counted.
 fn inherit(roles: &mut Table<RoleId, Role>, seniority: &Hierarchy<RoleId>, report: &mut Report) {
     let mut bytes = 0;
-    for junior in seniority.bottom_up() {
-        bytes += roles[junior].authorised.compact();
-        if bytes > MAX_AUTHORISED_BYTES {
-            let limit = MAX_AUTHORISED_BYTES >> 20;
-            return report
-                .error(roles[junior].at, format!("inherited permissions take more than {limit} MiB"));
+    for id in seniority.bottom_up() {
+        let mut authorised = std::mem::take(&mut roles[id].authorised);
+        for &junior in &roles[id].inherits {
+            authorised.add_all(&roles[junior].authorised);
         }
-        let (authorised, handed_to) =
-            (std::mem::take(&mut roles[junior].authorised), roles[junior].handed_to.clone());
-        for &senior in seniority.parents(junior) {
-            roles[senior].authorised.add_all(&authorised);
+        bytes += authorised.compact();
+        roles[id].authorised = authorised;
+        if bytes > MAX_AUTHORISED_BYTES {
+            let message = format!(
+                "inherited permissions take more than {} MiB, counting each role's up to this one",
+                MAX_AUTHORISED_BYTES >> 20
+            );
+            let help = "use fewer levels of `inherits`, or list next to each other the permissions that are inherited together";
+            return report.add(Problem::error(roles[id].at, message).help(help));
+        }
+        let handed_to = roles[id].handed_to.clone();
+        for &senior in seniority.parents(id) {
             roles[senior].handed_to = roles[senior].handed_to.intersection(&handed_to);
         }
-        roles[junior].authorised = authorised;
     }
 }

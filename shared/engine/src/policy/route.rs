@@ -3,6 +3,9 @@
 use std::borrow::Cow;
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
+
+use compact_str::CompactString;
 
 use super::request_path;
 use crate::question::Entity;
@@ -16,9 +19,10 @@ const REST_COMES_LAST: &str = "`{name...}` takes the rest of the path, so it mus
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Route {
     /// `None` is any method.
-    pub(crate) method: Option<String>,
-    pub(crate) path: String,
-    pub(crate) segments: Vec<Segment<'static>>,
+    pub(crate) method: Option<CompactString>,
+    /// These two are shared with the copy in the table of routes.
+    pub(crate) path: Arc<str>,
+    pub(crate) segments: Arc<[Segment<'static>]>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -120,7 +124,7 @@ fn parse(route: &str) -> Result<Route, &'static str> {
     let method = match method {
         "*" => None,
         _ if method.bytes().all(|byte| byte.is_ascii_alphabetic() || byte == b'-') => {
-            Some(method.to_ascii_uppercase())
+            Some(method.to_ascii_uppercase().into())
         }
         _ => return Err(FORM),
     };
@@ -130,7 +134,7 @@ fn parse(route: &str) -> Result<Route, &'static str> {
     while let Some(part) = parts.next() {
         segments.push(segment(part, parts.peek().is_none())?);
     }
-    Ok(Route { method, path: path.to_owned(), segments })
+    Ok(Route { method, path: path.into(), segments: segments.into() })
 }
 
 fn parameter<'a>(part: &str) -> Option<Segment<'a>> {

@@ -4,6 +4,7 @@
 //! beats `{name...}`; for the same path, a named method beats `*`. Where a service may take one
 //! request for another, a broad route must not open what a narrow one guards.
 
+use compact_str::CompactString;
 use foldhash::HashMap;
 
 use super::Permission;
@@ -29,7 +30,7 @@ pub enum RouteRefusal {
 #[derive(Debug, Default)]
 pub(crate) struct RouteTable {
     /// By their loose form, so that `/items/EXPORT` cannot pass as `/items/{id}`.
-    literals: HashMap<String, Self>,
+    literals: HashMap<CompactString, Box<Self>>,
     one: Option<Box<Self>>,
     ending_here: Vec<Entry>,
     taking_the_rest: Vec<Entry>,
@@ -93,9 +94,11 @@ impl RouteTable {
             }
             match first {
                 Segment::Literal(text) => {
-                    waiting.extend(table.literals.get(&*loosely(text)).map(|it| (it, rest)))
+                    waiting.extend(table.literals.get(&*loosely(text)).map(|it| (&**it, rest)))
                 }
-                Segment::One | Segment::Rest => waiting.extend(table.literals.values().map(|it| (it, rest))),
+                Segment::One | Segment::Rest => {
+                    waiting.extend(table.literals.values().map(|it| (&**it, rest)))
+                }
             }
             waiting.extend(table.one.as_deref().filter(|_| !first.is_empty()).map(|it| (it, rest)));
         }
@@ -105,21 +108,21 @@ impl RouteTable {
 
     fn add(&mut self, route: &Route, id: PermissionId) {
         let mut table = self;
-        for segment in &route.segments {
+        for segment in route.segments.iter() {
             table = match segment {
-                Segment::Rest => return table.taking_the_rest.push((route.clone(), id)),
+                Segment::Rest => return push(&mut table.taking_the_rest, route, id),
                 Segment::One => table.one.get_or_insert_default(),
-                Segment::Literal(text) => table.literals.entry(loosely(text).into_owned()).or_default(),
+                Segment::Literal(text) => table.literals.entry(loosely(text).as_ref().into()).or_default(),
             };
         }
-        table.ending_here.push((route.clone(), id));
+        push(&mut table.ending_here, route, id);
     }
 
     /// The entries of the most specific route. It recurses only as deep as the longest route.
     fn find(&self, method: &str, path: &[Segment<'_>]) -> Option<Vec<&Entry>> {
         let Some((first, rest)) = path.split_first() else { return for_method(&self.ending_here, method) };
         let literal = match first {
-            Segment::Literal(text) => self.literals.get(&*loosely(text)),
+            Segment::Literal(text) => self.literals.get(&*loosely(text)).map(Box::as_ref),
             Segment::One | Segment::Rest => None,
         };
         let one = self.one.as_deref().filter(|_| !first.is_empty() && *first != Segment::Rest);
@@ -136,6 +139,14 @@ impl RouteTable {
         }
         readings.into_iter().filter_map(|(method, path)| self.find(method, path)).collect()
     }
+}
+
+/// Most lists have one entry, and would otherwise get room for four.
+fn push(entries: &mut Vec<Entry>, route: &Route, id: PermissionId) {
+    if entries.is_empty() {
+        entries.reserve_exact(1);
+    }
+    entries.push((route.clone(), id));
 }
 
 /// Whether an action is an HTTP method: any name in capitals, or a standard method however it is spelt.

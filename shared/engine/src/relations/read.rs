@@ -36,14 +36,14 @@ impl Relations {
         report: &mut Report,
     ) -> Self {
         let declarations = policy.definitions("relations", report);
-        let [facts, rules] = ["facts", "derive"].map(|key| policy.get(key).map_or(&[][..], Node::items));
+        let rules = policy.get("derive").map_or(&[][..], Node::items);
         if let Some(first_extra) = rules.get(MAX_RULES) {
             report.error(first_extra.at, format!("`derive` can have at most {MAX_RULES} rules"));
         }
         let (program, stated, premises) = Default::default();
         let mut reader = Reader { categories, category_names: names, report, program, stated, premises };
         declarations.into_iter().for_each(|(name, node)| reader.declaration(name, node));
-        facts.iter().for_each(|node| reader.fact(node));
+        policy.each_item("facts").for_each(|node| reader.fact(&node));
         rules.iter().take(MAX_RULES).for_each(|node| reader.rule(node));
 
         let Reader { program, stated, premises, .. } = reader;

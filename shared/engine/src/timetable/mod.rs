@@ -36,13 +36,13 @@ pub(crate) struct Timetable {
 impl Timetable {
     /// `roles` has each role's `enabled` node if the key was written, even blank.
     pub(crate) fn read(
-        roles: &Table<RoleId, Option<&Node>>,
+        roles: &Table<RoleId, Option<Box<Node>>>,
         triggers: Option<&Node>,
         report: &mut Report,
     ) -> Self {
         let windows: BTreeMap<_, _> = roles
             .iter()
-            .filter_map(|(role, &enabled)| Some((role, Window::read_all(enabled?, report))))
+            .filter_map(|(role, enabled)| Some((role, Window::read_all(enabled.as_deref()?, report))))
             .collect();
         let triggers = trigger::read_all(triggers, roles, report);
         let disabled = triggers.iter().map(|it| it.then).filter(|event| event.change == Change::Disable);

@@ -24,7 +24,10 @@ impl Example {
             .map(|(name, role)| {
                 (
                     name.text.to_string(),
-                    Fields::of(role, "a role", &["enabled"], &mut report).written("enabled"),
+                    Fields::of(role, "a role", &["enabled"], &mut report)
+                        .written("enabled")
+                        .cloned()
+                        .map(Box::new),
                 )
             })
             .collect();

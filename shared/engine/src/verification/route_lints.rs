@@ -94,7 +94,7 @@ fn warn_of_closed_routes(policy: &Policy, topics: &Topics, report: &mut Report) 
         let Some(denied) = Route::of_path(path).ok().filter(|_| !rules.is_empty()) else { continue };
         for (route, permission) in policy.route_table.overlapping(&denied.segments) {
             compared += rules.len();
-            if route.path == path || is_more_specific(&denied, route) {
+            if *route.path == *path || is_more_specific(&denied, route) {
                 continue;
             }
             let part = if covers(&denied.segments, &route.segments) { "" } else { "a part of " };
@@ -151,7 +151,7 @@ fn warn_of_opened_parts(policy: &Policy, topics: &Topics, report: &mut Report) {
         let is_lifted = |&(deny_id, deny): &(RuleId, &Rule)| {
             let stops_whole = match route_id(&deny.what).map(Route::of_path) {
                 Some(denied) => denied.is_ok_and(|denied| covers(&denied.segments, &whole.segments)),
-                None => matches!(deny.what, What::Any) || deny.what == What::OfType(ROUTE_TYPE.to_owned()),
+                None => matches!(deny.what, What::Any) || deny.what == What::OfType(ROUTE_TYPE.into()),
             };
             let mut pairs = itertools::iproduct!(matches(id, exception), matches(deny_id, deny));
             stops_whole && pairs.any(|(exception, deny)| decider.outranks(exception, deny, true))

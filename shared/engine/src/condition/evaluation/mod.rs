@@ -119,7 +119,7 @@ impl<'a, 'b> Evaluation<'a, 'b> {
 
     fn input(&self, input: Input) -> Value<'a> {
         let Inputs { question, stored_subject, stored_resource } = *self.inputs;
-        let layers = |over, under| Value::Map(Map::Json { over, under });
+        let layers = |over, under| Value::Map(Map::layered(over, under));
         match input {
             Input::SubjectType => Value::text(question.subject.entity.kind),
             Input::SubjectId => Value::text(question.subject.entity.id),

@@ -8,12 +8,12 @@ use crate::problem::{Problem, Report, listed};
 use crate::table::{RoleId, Table};
 use crate::timetable::moment::{Moment, SECOND};
 
-type Roles<'a> = Table<RoleId, Option<&'a Node>>;
+type Roles = Table<RoleId, Option<Box<Node>>>;
 
 /// The triggers, in the order in which they are settled at one instant.
 pub(in crate::timetable) fn read_all(
     node: Option<&Node>,
-    roles: &Roles<'_>,
+    roles: &Roles,
     report: &mut Report,
 ) -> Vec<Trigger> {
     let items = node.map_or(&[][..], Node::items);
@@ -34,7 +34,7 @@ pub(in crate::timetable) fn read_all(
     ordered
 }
 
-fn read(node: &Node, roles: &Roles<'_>, report: &mut Report) -> Option<Trigger> {
+fn read(node: &Node, roles: &Roles, report: &mut Report) -> Option<Trigger> {
     let keys = ["when", "then", "after", "priority", "if_enabled", "if_disabled"];
     let fields = Fields::of(node, "a trigger", &keys, report);
     let [when, then] =
@@ -58,7 +58,7 @@ fn read(node: &Node, roles: &Roles<'_>, report: &mut Report) -> Option<Trigger> 
     })
 }
 
-fn read_event(node: &Node, roles: &Roles<'_>, report: &mut Report) -> Option<Event> {
+fn read_event(node: &Node, roles: &Roles, report: &mut Report) -> Option<Event> {
     let fields = node.is_map().then(|| Fields::of(node, "an event", &["enable", "disable"], report));
     let (role, change) = match fields.map(|fields| (fields.written("enable"), fields.written("disable"))) {
         Some((Some(role), None)) => (role, Change::Enable),
@@ -71,7 +71,7 @@ fn read_event(node: &Node, roles: &Roles<'_>, report: &mut Report) -> Option<Eve
     Some(Event { role: find(&role.name(report)?, roles, report)?, change })
 }
 
-fn find(Name { text, at }: &Name, roles: &Roles<'_>, report: &mut Report) -> Option<RoleId> {
+fn find(Name { text, at }: &Name, roles: &Roles, report: &mut Report) -> Option<RoleId> {
     let role = roles.id(text);
     if role.is_none() {
         report.misspelt(Problem::error(*at, format!("unknown role `{text}`")), text, roles.names());
@@ -79,7 +79,7 @@ fn find(Name { text, at }: &Name, roles: &Roles<'_>, report: &mut Report) -> Opt
     role
 }
 
-fn shown(triggers: &[&Trigger], roles: &Roles<'_>) -> String {
+fn shown(triggers: &[&Trigger], roles: &Roles) -> String {
     let event = |Event { role, change }| match change {
         Change::Enable => format!("enable {}", roles.name(role)),
         Change::Disable => format!("disable {}", roles.name(role)),

@@ -1,12 +1,14 @@
 //! Interned names: small typed ids, tables indexed by them, and sets of them.
 
+mod id_set;
+
 use std::hash::Hash;
 use std::marker::PhantomData;
 use std::ops::{Index, IndexMut};
 
 use foldhash::fast::RandomState;
+pub use id_set::IdSet;
 use indexmap::IndexMap;
-use roaring::{MultiOps, RoaringBitmap};
 
 /// A position in one kind of [`Table`]. The document size limit keeps positions far below 2³².
 pub trait Id: Copy + Ord + Hash {
@@ -47,6 +49,11 @@ pub struct Table<I, T> {
 }
 
 impl<I: Id, T> Table<I, T> {
+    /// An empty table with room for this many rows.
+    pub fn with_capacity(rows: usize) -> Self {
+        Self { rows: IndexMap::with_capacity_and_hasher(rows, RandomState::default()), id: PhantomData }
+    }
+
     /// How many rows it has.
     pub fn len(&self) -> usize {
         self.rows.len()
@@ -158,98 +165,5 @@ impl<I: Id, T> Index<I> for Table<I, T> {
 impl<I: Id, T> IndexMut<I> for Table<I, T> {
     fn index_mut(&mut self, id: I) -> &mut T {
         &mut self.rows[id.index()]
-    }
-}
-
-/// A compressed set of ids.
-#[derive(Clone, Debug, PartialEq)]
-pub struct IdSet<I> {
-    bits: RoaringBitmap,
-    id: PhantomData<I>,
-}
-
-impl<I: Id> IdSet<I> {
-    /// The ids that are in any of the sets.
-    pub fn union_of<'a>(sets: impl IntoIterator<Item = &'a Self>) -> Self
-    where
-        I: 'a,
-    {
-        Self { bits: sets.into_iter().map(|set| &set.bits).union(), id: PhantomData }
-    }
-
-    /// How many ids it has.
-    pub fn len(&self) -> usize {
-        self.bits.len() as usize
-    }
-
-    /// Whether it has no ids.
-    pub fn is_empty(&self) -> bool {
-        self.bits.is_empty()
-    }
-
-    /// Whether it has this id.
-    pub fn contains(&self, id: I) -> bool {
-        self.bits.contains(id.index() as u32)
-    }
-
-    /// Whether the other has every id of this one.
-    pub fn is_subset(&self, other: &Self) -> bool {
-        self.bits.is_subset(&other.bits)
-    }
-
-    /// Whether the two have no id in common.
-    pub fn is_disjoint(&self, other: &Self) -> bool {
-        self.bits.is_disjoint(&other.bits)
-    }
-
-    /// The ids, in ascending order.
-    pub fn iter(&self) -> impl Iterator<Item = I> + '_ {
-        self.bits.iter().map(|index| I::at(index as usize))
-    }
-
-    /// Whether the id is new to the set.
-    pub fn insert(&mut self, id: I) -> bool {
-        self.bits.insert(id.index() as u32)
-    }
-
-    /// Adds every id of the other.
-    pub fn add_all(&mut self, other: &Self) {
-        self.bits |= &other.bits;
-    }
-
-    /// The ids of this set that the other lacks.
-    pub fn without(&self, other: &Self) -> Self {
-        Self { bits: &self.bits - &other.bits, id: PhantomData }
-    }
-
-    /// The ids that are in both sets.
-    pub fn shared_with(&self, other: &Self) -> Self {
-        Self { bits: &self.bits & &other.bits, id: PhantomData }
-    }
-
-    /// Packs runs of ids, and returns the bytes that the set then takes.
-    pub fn compact(&mut self) -> usize {
-        self.bits.optimize();
-        self.bits.serialized_size()
-    }
-}
-
-impl<I> Default for IdSet<I> {
-    fn default() -> Self {
-        Self { bits: RoaringBitmap::new(), id: PhantomData }
-    }
-}
-
-impl<I: Id> Extend<I> for IdSet<I> {
-    fn extend<R: IntoIterator<Item = I>>(&mut self, ids: R) {
-        self.bits.extend(ids.into_iter().map(|id| id.index() as u32));
-    }
-}
-
-impl<I: Id> FromIterator<I> for IdSet<I> {
-    fn from_iter<R: IntoIterator<Item = I>>(ids: R) -> Self {
-        let mut set = Self::default();
-        set.extend(ids);
-        set
     }
 }
