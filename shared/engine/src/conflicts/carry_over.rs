@@ -3,10 +3,12 @@
 //! A holding whose side has vanished goes on counting as one more side, unless the edit is plainly
 //! a renaming or a removal. So an edit never frees anyone by accident.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::holding::SideName;
-use crate::policy::{Conflict, Policy, SideKind};
+use super::name_history::newly_renamed_from;
+use super::successors::{Successors, concepts_of, opened_by};
+use crate::policy::{Conflict, Policy, Side, SideKind};
 use crate::remember::Remember;
 
 /// The holdings of one side now belong to another, or, with `to: None`, no longer count.
@@ -16,74 +18,34 @@ pub struct SideMove {
     pub to: Option<SideName>,
 }
 
+type NamedConflict<'a> = (&'a str, &'a Conflict);
+
 impl Policy {
-    /// How holdings that were recorded under `earlier` must be renamed.
+    /// How holdings that were recorded under `earlier` must be renamed. The moves happen all at once, since two
+    /// sides may swap names.
     pub fn moves_since(&self, earlier: &Self) -> Vec<SideMove> {
-        let is_new = |(name, _): &(&String, _)| earlier.conflicts.get(name).is_none();
-        let arrived: Vec<_> =
-            self.conflicts.rows().iter().filter(is_new).map(|row| (row, side_names(row.1))).collect();
-        let (mut by_sides, mut by_side) = (HashMap::new(), HashMap::<&str, Vec<_>>::new());
-        for arrival @ (row, sides) in &arrived {
-            by_sides.entry(sides).or_insert(*row);
-            sides.iter().for_each(|side| by_side.entry(side).or_default().push(arrival));
+        if earlier.conflicts.is_empty() {
+            return Vec::new();
         }
-        let renamed = |old| {
-            let old = side_names(old);
-            by_sides.get(&old).copied().or_else(|| {
-                // A conflict that lacks at most one of the sides has one of any two.
-                let related = old.iter().take(2).filter_map(|side| by_side.get(side)).flatten();
-                let is_near =
-                    |new| old.difference(new).nth(1).is_none() && new.difference(&old).nth(1).is_none();
-                related.filter(|(_, new)| is_near(new)).map(|(row, _)| *row).next()
-            })
-        };
-
-        // With every side renamed at once, only their order tells which conflict became which.
-        let mut all_new =
-            arrived.iter().map(|&(row, _)| row).filter(|(_, new)| earlier.defines_no_side_of(new));
-
+        let edit = ConflictEdit { earlier, later: self, renamed: Successors::between(earlier, self) };
+        let named = |conflict: &str, side: &str| SideName { conflict: conflict.into(), side: side.into() };
         let mut moves = Vec::new();
-        for (old_name, old) in earlier.conflicts.rows() {
-            let successor = self.conflicts.rows().get_key_value(old_name).or_else(|| renamed(old));
-            let successor = successor.or_else(|| self.defines_no_side_of(old).then(|| all_new.next())?);
-            let named =
-                |conflict: &str, side: &str| SideName { conflict: conflict.into(), side: side.into() };
+        for ((old_name, old), successor) in earlier.conflicts.named().zip(edit.successors_of_conflicts()) {
             let Some((new_name, new)) = successor else {
                 moves.extend(
                     old.sides.iter().map(|side| SideMove { from: named(old_name, &side.name), to: None }),
                 );
                 continue;
             };
-            for (from, to) in self.successors(earlier, old, new) {
-                let (from, to) = (named(old_name, from), to.map(|to| named(new_name, to)));
+            for (from, to) in edit.successors_of_sides(old, new) {
+                let from = named(old_name, from);
+                let to = to.map(|to| named(new_name, &to));
                 if to.as_ref() != Some(&from) {
                     moves.push(SideMove { from, to });
                 }
             }
         }
         moves
-    }
-
-    /// Each side of `old`, with what it is called in `new`.
-    fn successors<'a>(
-        &self,
-        earlier: &Self,
-        old: &'a Conflict,
-        new: &'a Conflict,
-    ) -> Vec<(&'a str, Option<&'a str>)> {
-        let (before, after) = (side_names(old), side_names(new));
-        let departed = before.difference(&after).count();
-        let arrivals: Vec<_> = new.sides.iter().filter(|side| !before.contains(side.name.as_str())).collect();
-        let only_known_arrivals = arrivals.iter().all(|side| earlier.defines(side.kind, &side.name));
-        let successor = |kind, name: &'a str| match arrivals[..] {
-            _ if after.contains(name) => Some(name),
-            [] => None,
-            [only] if departed == 1 && earlier.resembles(name, self, &only.name) => Some(only.name.as_str()),
-            _ if only_known_arrivals && self.defines(kind, name) => None,
-            [only] if departed == 1 => Some(only.name.as_str()),
-            _ => Some(name),
-        };
-        old.sides.iter().map(|side| (side.name.as_str(), successor(side.kind, &side.name))).collect()
     }
 
     fn defines_no_side_of(&self, conflict: &Conflict) -> bool {
@@ -112,6 +74,122 @@ impl Policy {
         });
         changed.map(|(_, conflict)| conflict.remember).max()
     }
+}
+
+/// The conflicts before and after one change of policy.
+struct ConflictEdit<'a> {
+    earlier: &'a Policy,
+    later: &'a Policy,
+    renamed: Successors<'a>,
+}
+
+impl<'a> ConflictEdit<'a> {
+    /// An earlier conflict's sides, by the names that they have now.
+    fn later_side_names(&self, old: &'a Conflict) -> BTreeSet<&'a str> {
+        old.sides.iter().map(|side| self.renamed.of(side.kind, &side.name).unwrap_or(&side.name)).collect()
+    }
+
+    /// What each earlier conflict has become, in their order. The same sides count for more than the same name.
+    fn successors_of_conflicts(&self) -> Vec<Option<NamedConflict<'a>>> {
+        let Self { earlier, later, .. } = *self;
+        let is_unchanged = |name: &str, new: &Conflict| {
+            earlier.conflicts.get(name).is_some_and(|old| self.later_side_names(old) == side_names(new))
+        };
+        let mut by_sides = HashMap::new();
+        for (name, new) in later.conflicts.named().filter(|(name, new)| !is_unchanged(name, new)) {
+            by_sides.entry(side_names(new)).or_insert((name, new));
+        }
+        let plain_successor = |(name, old): NamedConflict<'a>| {
+            let sides = self.later_side_names(old);
+            let with_same_sides = by_sides.get(&sides).copied();
+            match later.conflicts.get(name) {
+                Some(new) if with_same_sides.is_none() || !side_names(new).is_disjoint(&sides) => {
+                    Some((name, new))
+                }
+                _ => with_same_sides,
+            }
+        };
+        let mut successors: Vec<_> = earlier.conflicts.named().map(plain_successor).collect();
+
+        let mut taken: HashSet<_> = successors.iter().flatten().map(|&(name, _)| name).collect();
+        let arrived: Vec<_> =
+            later.conflicts.named().filter(|(name, _)| earlier.conflicts.get(name).is_none()).collect();
+        let mut by_side = HashMap::<&str, Vec<_>>::new();
+        for &(name, new) in &arrived {
+            new.sides.iter().for_each(|side| by_side.entry(&side.name).or_default().push((name, new)));
+        }
+        // With every side renamed at once, only their order tells which conflict became which.
+        let mut all_new = arrived.iter().copied().filter(|(_, new)| earlier.defines_no_side_of(new));
+        for ((_, old), successor) in earlier.conflicts.named().zip(&mut successors) {
+            if successor.is_some() {
+                continue;
+            }
+            let sides = self.later_side_names(old);
+            let is_near = |(_, new): &NamedConflict<'_>| {
+                let theirs = side_names(new);
+                sides.difference(&theirs).nth(1).is_none() && theirs.difference(&sides).nth(1).is_none()
+            };
+            // A conflict that lacks at most one of the sides has one of any two.
+            let related = sides.iter().take(2).filter_map(|side| by_side.get(side)).flatten().copied();
+            *successor = related.filter(is_near).min_by_key(|(name, _)| taken.contains(name));
+            if successor.is_none() && later.defines_no_side_of(old) {
+                *successor = all_new.find(|(name, _)| !taken.contains(name));
+            }
+            taken.extend(successor.map(|(name, _)| name));
+        }
+        successors
+    }
+
+    /// Each side of `old`, with what it is called in `new`.
+    fn successors_of_sides(&self, old: &'a Conflict, new: &'a Conflict) -> Vec<(&'a str, Option<String>)> {
+        let Self { earlier, later, .. } = *self;
+        let after = side_names(new);
+        let renamed_to =
+            |side: &Side| self.renamed.of(side.kind, &side.name).filter(|name| after.contains(name));
+        let taken: HashSet<_> = old.sides.iter().filter_map(renamed_to).collect();
+        let plain_successor = |side: &'a Side| {
+            let keeps_name = after.contains(&*side.name) && !taken.contains(&*side.name);
+            renamed_to(side).or(keeps_name.then_some(side.name.as_str()))
+        };
+        let continued: HashSet<_> = old.sides.iter().filter_map(plain_successor).collect();
+        let departed = old.sides.iter().filter(|side| plain_successor(side).is_none()).count();
+        let arrivals: Vec<_> = new.sides.iter().filter(|side| !continued.contains(&*side.name)).collect();
+        let only_known_arrivals = arrivals.iter().all(|side| earlier.defines(side.kind, &side.name));
+        let presumed_successor = |Side { name, kind, .. }: &Side| match arrivals[..] {
+            [] => None,
+            [only] if departed == 1 && resembles(earlier, name, later, &only.name) => Some(only.name.clone()),
+            _ if only_known_arrivals && later.defines(*kind, name) => None,
+            [only] if departed == 1 => Some(only.name.clone()),
+            _ if taken.contains(name.as_str()) => Some(format!("{name} (former)")),
+            _ => Some(name.clone()),
+        };
+        let successor = |side| plain_successor(side).map(str::to_owned).or_else(|| presumed_successor(side));
+        let mut successors: Vec<_> =
+            old.sides.iter().map(|side| (side.name.as_str(), successor(side))).collect();
+
+        let before = side_names(old);
+        // An earlier edit may have left holdings under a name that `renamed_from` only now accounts for.
+        for side in new.sides.iter().filter(|side| matches!(side.kind, SideKind::Role(_))) {
+            let formers = newly_renamed_from(earlier, later, &side.name);
+            let long_gone =
+                formers.filter(|former| earlier.roles.id(former).is_none() && !after.contains(former));
+            successors.extend(
+                long_gone
+                    .filter(|former| !before.contains(former))
+                    .map(|former| (former, Some(side.name.clone()))),
+            );
+        }
+        successors
+    }
+}
+
+/// Whether a permission does, or is offered as, the same as one of another policy's.
+fn resembles(policy: &Policy, name: &str, other: &Policy, other_name: &str) -> bool {
+    let (Some(own), Some(theirs)) = (policy.permissions.get(name), other.permissions.get(other_name)) else {
+        return false;
+    };
+    (!own.targets.is_empty() && opened_by(policy, own) == opened_by(other, theirs))
+        || (!own.concepts.is_empty() && concepts_of(own) == concepts_of(theirs))
 }
 
 fn side_names(conflict: &Conflict) -> BTreeSet<&str> {

@@ -1,21 +1,18 @@
 //! Telling a renamed permission from a new one, so that old grants still count under its new name.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::hash::Hash;
 
+use itertools::Itertools;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use super::carry_over::SideMove;
-use crate::policy::{Policy, Target};
-use crate::spelling::folded;
+use super::successors::{Opened, concepts_of, opened_by, roles_listing};
+use crate::policy::Policy;
 
-/// Something that a permission keeps when only its name changes.
-#[derive(PartialEq, Eq, Hash)]
-enum Trait<'a> {
-    Targets(&'a [Target]),
-    Concepts(BTreeSet<String>),
-    Roles(BTreeSet<&'a str>),
-}
+/// Where both several permissions lose a trait and several gain it, each could be each, up to this many pairs.
+const MAX_DOUBTFUL_PAIRS: usize = 100;
 
 /// For each former name of a permission: when it was given up, and for which.
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -24,7 +21,7 @@ pub struct Renames(HashMap<String, Vec<(Timestamp, String)>>);
 impl Renames {
     /// Notes the renamings between two policies, and returns whether there were any.
     pub fn add(&mut self, earlier: &Policy, later: &Policy, now: Timestamp) -> bool {
-        let renames = later.renames_since(earlier);
+        let renames = renames_between(earlier, later);
         for (from, to) in &renames {
             self.0.entry(from.clone()).or_default().push((now, to.clone()));
         }
@@ -45,51 +42,74 @@ impl Renames {
     }
 }
 
-impl Policy {
-    /// A name that went and one that came are a renaming if they alone share a trait, or if one
-    /// took the other's place in a conflict.
-    fn renames_since(&self, earlier: &Self) -> BTreeSet<(String, String)> {
-        let arrived = self.traits_of_permissions_not_in(earlier);
-        let mut renames = BTreeSet::new();
-        for (shared, departed) in earlier.traits_of_permissions_not_in(self) {
-            if let ([from], Some([to])) = (&departed[..], arrived.get(&shared).map(Vec::as_slice)) {
-                renames.insert(((*from).to_owned(), (*to).to_owned()));
-            }
-        }
-        for SideMove { from, to } in self.moves_since(earlier) {
-            let is_renamed = |to: &String| {
-                *to != from.side && earlier.permissions.id(&from.side).and(self.permissions.id(to)).is_some()
-            };
-            renames.extend(to.map(|to| to.side).filter(is_renamed).map(|to| (from.side.clone(), to)));
-        }
-        renames
-    }
+/// One permission goes on as another if that one takes over something that it opened, or its place in a conflict.
+/// Failing that, a name that went is taken for one that came with the same concepts, or with the same roles.
+fn renames_between(earlier: &Policy, later: &Policy) -> BTreeSet<(String, String)> {
+    let mut renames = pairs(openings_lost(earlier, later), openings_lost(later, earlier));
+    let departed: HashSet<_> = renames.iter().map(|&(from, _)| from).collect();
+    let arrived: HashSet<_> = renames.iter().map(|&(_, to)| to).collect();
+    renames
+        .extend(pairs(traits_of_lost(earlier, later, &departed), traits_of_lost(later, earlier, &arrived)));
 
-    fn traits_of_permissions_not_in(&self, other: &Self) -> HashMap<Trait<'_>, Vec<&str>> {
-        let mut holders = HashMap::<_, Vec<_>>::new();
-        for name in self.permissions.names().filter(|name| other.permissions.id(name).is_none()) {
-            self.traits(name).into_iter().for_each(|it| holders.entry(it).or_default().push(name));
+    let mut renames: BTreeSet<_> =
+        renames.into_iter().map(|(from, to)| (from.to_owned(), to.to_owned())).collect();
+    for SideMove { from, to } in later.moves_since(earlier) {
+        let is_renamed = |to: &String| {
+            *to != from.side && earlier.permissions.id(&from.side).and(later.permissions.id(to)).is_some()
+        };
+        renames.extend(to.map(|to| to.side).filter(is_renamed).map(|to| (from.side.clone(), to)));
+    }
+    renames
+}
+
+/// Permissions, by something that they have in common.
+type Grouped<'a, K> = HashMap<K, Vec<&'a str>>;
+
+fn pairs<'a, K: Eq + Hash>(departed: Grouped<'a, K>, arrived: Grouped<'a, K>) -> Vec<(&'a str, &'a str)> {
+    let mut pairs = Vec::new();
+    for (key, old_names) in &departed {
+        let Some(new_names) = arrived.get(key) else { continue };
+        let is_one_to_many = old_names.len() == 1 || new_names.len() == 1;
+        if is_one_to_many || old_names.len() * new_names.len() <= MAX_DOUBTFUL_PAIRS {
+            pairs.extend(old_names.iter().copied().cartesian_product(new_names.iter().copied()));
         }
-        holders
     }
+    pairs
+}
 
-    /// Whether a permission here does, or is offered as, the same as one of `other`'s.
-    pub(super) fn resembles(&self, name: &str, other: &Self, other_name: &str) -> bool {
-        let theirs = other.traits(other_name);
-        self.traits(name).iter().any(|own| !matches!(own, Trait::Roles(_)) && theirs.contains(own))
+/// What the permissions of `policy` open, and those of the same names in `other` do not.
+fn openings_lost<'a>(policy: &'a Policy, other: &'a Policy) -> Grouped<'a, Opened<'a>> {
+    let mut lost = Grouped::new();
+    for (name, permission) in policy.permissions.named() {
+        let namesake = other.permissions.get(name);
+        let kept: HashSet<_> = namesake.into_iter().flat_map(|namesake| opened_by(other, namesake)).collect();
+        for opened in opened_by(policy, permission).into_iter().filter(|opened| !kept.contains(opened)) {
+            lost.entry(opened).or_default().push(name);
+        }
     }
+    lost
+}
 
-    fn traits(&self, name: &str) -> Vec<Trait<'_>> {
-        let Some(permission) = self.permissions.get(name) else { return Vec::new() };
-        let concepts: BTreeSet<_> = permission.concepts.iter().map(|concept| folded(&concept.text)).collect();
-        let roles: BTreeSet<_> = permission.listed_by.iter().map(|&id| self.roles.name(id)).collect();
-        // Its roles say little about a permission, so they count only when nothing else does.
-        let is_plain = concepts.is_empty() && permission.targets.is_empty();
-        let traits = [
-            (is_plain && !roles.is_empty()).then_some(Trait::Roles(roles)),
-            (!permission.targets.is_empty()).then_some(Trait::Targets(&permission.targets)),
-            (!concepts.is_empty()).then_some(Trait::Concepts(concepts)),
-        ];
-        traits.into_iter().flatten().collect()
+/// Something besides what it opens that a permission keeps when only its name changes.
+#[derive(PartialEq, Eq, Hash)]
+enum Trait<'a> {
+    Concepts(BTreeSet<String>),
+    Roles(BTreeSet<&'a str>),
+}
+
+/// Of the permissions that `other` lacks, and that are not `paired` yet.
+fn traits_of_lost<'a>(policy: &'a Policy, other: &Policy, paired: &HashSet<&str>) -> Grouped<'a, Trait<'a>> {
+    let mut lost = Grouped::new();
+    for (name, permission) in policy.permissions.named() {
+        if other.permissions.id(name).is_some() || paired.contains(name) {
+            continue;
+        }
+        if !permission.concepts.is_empty() {
+            lost.entry(Trait::Concepts(concepts_of(permission))).or_default().push(name);
+        } else if permission.targets.is_empty() && !permission.listed_by.is_empty() {
+            // Its roles say little about a permission, so they count only when nothing else does.
+            lost.entry(Trait::Roles(roles_listing(policy, permission))).or_default().push(name);
+        }
     }
+    lost
 }

@@ -10,5 +10,6 @@ mod roles;
 mod users;
 
 pub use change::{NameChange, NameChangeKind};
+pub(super) use roles::newly_renamed_from;
 pub use roles::{RoleHistory, TooManyFormerRoles};
 pub use users::{FormerId, UserHistory, UserRecord};

@@ -9,7 +9,7 @@ use sha2::{Digest, Sha256};
 
 use super::change::{NameChange, NameChangeKind};
 use super::look_alikes;
-use crate::policy::{Policy, User};
+use crate::policy::{Policy, User, listed_user};
 use crate::question::Entity;
 
 /// Leaves room for a suffix within the length that a request allows.
@@ -295,7 +295,7 @@ impl<'a> Step<'a> {
     fn still_names(self, id: &str) -> bool {
         let Some(user) = self.earlier.users.get(id) else { return false };
         self.later.named.users.id(id).is_some()
-            || !self.later.groups.listing(Entity { kind: "", id }).direct.is_empty()
+            || !self.later.groups.listing(listed_user(id)).direct.is_empty()
             || !self.later.facts_about(Entity { kind: &user.kind, id }).is_empty()
     }
 }

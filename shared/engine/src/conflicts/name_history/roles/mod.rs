@@ -10,6 +10,7 @@ use indexmap::IndexMap;
 use pools::{Pools, RemovedRole};
 use serde::{Deserialize, Serialize};
 use succession::Succession;
+pub(in crate::conflicts) use succession::newly_renamed_from;
 
 use super::change::NameChange;
 use crate::policy::Policy;
