@@ -15,6 +15,7 @@ mod sections;
 mod server;
 mod sign_in;
 mod vocabulary;
+mod wall_notices;
 mod walls;
 
 pub use commands::Command;

@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use tokio::sync::{Notify, watch};
 
 use crate::issuer::SignIn;
+use crate::name_history::NameHistory;
 use crate::suggester::Suggester;
 
 pub(crate) const EMPTY_POLICY: &str = "version: 1\n";
@@ -52,6 +53,8 @@ pub(crate) struct State {
     pub(crate) directory: Option<Arc<Directory>>,
     /// All that are on record, which the snapshot has too.
     pub(crate) emergencies: Arc<[Emergency]>,
+    /// Up to and including the snapshot's policy.
+    pub(crate) names: NameHistory,
 }
 
 impl Agent {
@@ -105,7 +108,13 @@ impl State {
     /// Before anything is loaded.
     pub(crate) fn empty() -> Result<Self> {
         let snapshot = compile(EMPTY_POLICY, &[], None).accept(Tolerance::NOTHING)?.value.into();
-        Ok(Self { snapshot, policy_version: 0, directory: None, emergencies: Arc::default() })
+        Ok(Self {
+            snapshot,
+            policy_version: 0,
+            directory: None,
+            emergencies: Arc::default(),
+            names: NameHistory::default(),
+        })
     }
 
     /// The one way to replace the snapshot, so that none is without the emergencies.

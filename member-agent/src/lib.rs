@@ -15,6 +15,7 @@ mod keys;
 mod lodging;
 mod mappings;
 mod membership;
+mod name_history;
 mod oauth;
 mod policy;
 mod reloading;

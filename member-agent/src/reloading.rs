@@ -30,6 +30,7 @@ async fn read(agent: &Agent, connection: &mut Connection, changes: Vec<Change>) 
         return Err(Kind::Unavailable.because("another replica has joined a coalition: restart this one"));
     }
     let (mut next, mut ontology) = (State::clone(&agent.state()), None);
+    next.names = next.names.refreshed(connection).await?;
     if changes.contains(&Change::Emergencies) {
         next.emergencies = emergencies::recorded(connection).await?;
     }

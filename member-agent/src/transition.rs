@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use coalition_engine::{EntryEdit, Organisation, SideName};
+use coalition_engine::{EntryEdit, NameChangeKind, Organisation, SideName, UserHistory};
 use coalition_service::database::{Editing, Topic, Transaction};
 use coalition_service::{Kind, Result, clock};
 use schemars::JsonSchema;
@@ -12,6 +12,8 @@ use serde::{Deserialize, Serialize};
 use crate::agent::{Agent, State};
 use crate::asking;
 use crate::grants::{self, Revoked};
+use crate::name_history::Renames;
+use crate::walls::{self, WeakenedSide};
 
 pub(crate) const TOPIC: Topic = Topic("agent");
 
@@ -41,11 +43,30 @@ pub(crate) struct Withdrawn {
     pub(crate) revoked: Vec<Revoked>,
     /// Staff who lose some of what they asked of other members.
     pub(crate) staff: Vec<String>,
+    /// This member's sides of walls that guard less.
+    #[serde(default)]
+    pub(crate) weakened_walls: Vec<WeakenedSide>,
+    #[serde(flatten)]
+    pub(crate) names: Renames,
 }
 
 impl Withdrawn {
     pub(crate) fn is_nothing(&self) -> bool {
-        self.dropped_sides.is_empty() && self.revoked.is_empty() && self.staff.is_empty()
+        self.dropped_sides.is_empty()
+            && self.revoked.is_empty()
+            && self.staff.is_empty()
+            && self.weakened_walls.is_empty()
+            && !self.names.any_undeclared()
+    }
+
+    /// What an admin must know of walls and renames, a sentence or two for each.
+    pub(crate) fn notices(&self) -> Vec<String> {
+        let mut notices: Vec<_> = self.weakened_walls.iter().map(WeakenedSide::to_string).collect();
+        notices.extend(self.names.renames.iter().map(|change| change.message.clone()));
+        if self.names.renames_unlisted > 0 {
+            notices.push(format!("{} more renames are not listed.", self.names.renames_unlisted));
+        }
+        notices
     }
 }
 
@@ -56,14 +77,44 @@ impl Transition {
     }
 
     pub(crate) async fn withdraw(&self, transaction: &mut Transaction, to: &State) -> Result<Withdrawn> {
-        let Some(membership) = &self.agent.membership else { return Ok(Withdrawn::default()) };
+        let names = self.follow_renames(transaction, to, None).await?;
+        let Some(membership) = &self.agent.membership else {
+            return Ok(Withdrawn { names, ..Withdrawn::default() });
+        };
         let now = clock::now();
         let (before, after) = (self.from.snapshot.policy(), to.snapshot.policy());
         Ok(Withdrawn {
             dropped_sides: grants::carry_holdings_over(transaction, before, after, now).await?,
             revoked: grants::recheck_all(transaction, membership, to, None, now).await?,
             staff: asking::recheck_all(transaction, &to.snapshot, None, now).await?,
+            weakened_walls: walls::note_weakened(transaction, &membership.id, &self.from, to).await?,
+            names,
         })
+    }
+
+    /// Open requests follow their users, so this comes before they are rechecked.
+    async fn follow_renames(
+        &self,
+        transaction: &mut Transaction,
+        to: &State,
+        only: Option<&[&str]>,
+    ) -> Result<Renames> {
+        let (earlier, later) = (self.from.snapshot.policy(), to.snapshot.policy());
+        if Arc::ptr_eq(earlier, later) {
+            return Ok(Renames::default());
+        }
+        if self.agent.membership.is_none() {
+            // No name has gone abroad, so only what a rename leaves behind at home matters.
+            let mut changes = match only {
+                Some(ids) => UserHistory::default().follow_only(earlier, later, ids),
+                None => UserHistory::default().follow(earlier, later),
+            };
+            changes.retain(|change| change.kind == NameChangeKind::UserStillNamed);
+            return Renames::audited(transaction, changes).await;
+        }
+        let changes = self.from.names.follow(transaction, earlier, later, only).await?;
+        asking::rename_all(transaction, &changes).await?;
+        Renames::audited(transaction, changes).await
     }
 
     /// For a change of these organisations' standings alone.
@@ -88,6 +139,7 @@ impl Transition {
         user: &str,
     ) -> Result<Withdrawn> {
         Ok(Withdrawn {
+            names: self.follow_renames(transaction, to, Some(&[user])).await?,
             staff: asking::recheck_all(transaction, &to.snapshot, Some(user), clock::now()).await?,
             ..Withdrawn::default()
         })
@@ -102,7 +154,13 @@ impl Transition {
         Ok(transaction)
     }
 
-    pub(crate) async fn commit(self, transaction: Transaction, to: State, change: Change) -> Result<()> {
+    pub(crate) async fn commit(
+        self,
+        mut transaction: Transaction,
+        mut to: State,
+        change: Change,
+    ) -> Result<()> {
+        to.names = self.from.names.refreshed(&mut transaction).await?;
         let Self { agent, turn, .. } = self;
         let swap = move || {
             agent.replace_state(to);

@@ -44,6 +44,7 @@ pub const COALITION: &[Migration] = migrations![
     8 => "coalition/reservations_by_expiry",
     9 => "service/sessions",
     10 => "coalition/health_and_partner_grants",
+    11 => "coalition/wall_notices",
 ];
 
 pub const MEMBER_AGENT: &[Migration] = migrations![
@@ -57,4 +58,5 @@ pub const MEMBER_AGENT: &[Migration] = migrations![
     8 => "member-agent/holdings_by_expiry",
     9 => "service/sessions",
     10 => "member-agent/entry_revisions",
+    11 => "member-agent/renamed_users",
 ];

@@ -1,10 +1,11 @@
 //! `coalition walls`
 
 use coalition_engine::{Remember, Scope, Wall, WallSide};
-use coalition_service::cli::{Format, RemoteOptions};
+use coalition_service::cli::{Format, Remote, RemoteOptions, plain, print, print_json};
 use coalition_service::http::segment;
 use reqwest::Method;
 
+use crate::wall_notices::WallNotice;
 use crate::walls::NamedWall;
 
 const WALLS: &str = "/api/v1/walls";
@@ -38,6 +39,8 @@ enum Action {
     },
     /// Take a wall down
     Delete { name: String },
+    /// Acknowledge the notices that sides of a wall guard less
+    Acknowledge { name: String },
 }
 
 fn side(text: &str) -> anyhow::Result<WallSide> {
@@ -64,11 +67,13 @@ impl Walls {
                 ]
             }
             Some(Action::Delete { name }) => return remote.call(Method::DELETE, &path(&name)).await,
+            Some(Action::Acknowledge { name }) => return acknowledge(&remote, self.format, &name).await,
         };
+        let is_json = self.format.json;
         self.format.list(
             &walls,
             ["wall", "at most", "scope", "remember", "sides"],
-            |NamedWall { name, wall }| {
+            |NamedWall { name, wall, .. }| {
                 let sides: Vec<_> = wall.sides.iter().map(ToString::to_string).collect();
                 [
                     name.clone(),
@@ -78,6 +83,42 @@ impl Walls {
                     sides.join(" "),
                 ]
             },
-        )
+        )?;
+        if is_json {
+            return Ok(());
+        }
+        walls.iter().flat_map(findings).try_for_each(|line| print(plain(&line)))
     }
+}
+
+fn findings(NamedWall { name, guards_less, unoffered, .. }: &NamedWall) -> Vec<String> {
+    let mut lines: Vec<_> = guards_less
+        .iter()
+        .map(|notice| format!("In `{name}`, {notice} (noticed {}).", notice.noticed_at))
+        .collect();
+    let without_notice =
+        unoffered.iter().filter(|side| guards_less.iter().all(|notice| notice.side() != **side));
+    lines.extend(without_notice.map(|side| format!("In `{name}`, nothing is offered under `{side}`.")));
+    lines
+}
+
+/// Prints each notice that it acknowledges.
+async fn acknowledge(remote: &Remote, format: Format, name: &str) -> anyhow::Result<()> {
+    let walls: Vec<NamedWall> = remote.list(WALLS).await?;
+    let wall = walls.into_iter().find(|wall| wall.name == name);
+    let notices = wall.ok_or_else(|| anyhow::anyhow!("there is no wall `{name}`"))?.guards_less;
+    for notice in &notices {
+        let path = format!("{WALLS}/{}/notices/{}/acknowledge", segment(name), notice.id);
+        remote.call::<WallNotice>(Method::POST, &path).await?;
+        if !format.json {
+            print(plain(&format!("Acknowledged that {notice}.")))?;
+        }
+    }
+    if format.json {
+        return print_json(&notices);
+    }
+    if notices.is_empty() {
+        print(plain(&format!("The wall `{name}` has no notice to acknowledge.")))?;
+    }
+    Ok(())
 }

@@ -3,12 +3,16 @@
 use actix_web::web::Data;
 use coalition_engine::{Remember, Wall, WallSide};
 use coalition_service::http::{Api, Body};
-use coalition_service::pages::{Form, Rendered, Visit, address, empty, grave_button, names, table};
+use coalition_service::pages::{
+    Form, Rendered, Tone, Visit, address, badge, button, empty, grave_button, names, prose, table, time,
+};
 use coalition_service::{Kind, Result};
 use maud::{Markup, html};
 
+use super::NamedWall;
 use crate::coalition::Coalition;
 use crate::sections::WALLS;
+use crate::wall_notices::{self, WallNotice};
 
 const SCOPES: [(&str, &str); 3] = [
     ("hierarchy", "Users with a common senior"),
@@ -23,7 +27,7 @@ pub(super) fn routes(api: &mut Api) {
 
 async fn show(visit: Visit, coalition: Data<Coalition>) -> Rendered {
     let form = stored(&coalition, visit.query().raw("name"));
-    page(&visit, &coalition, &form.unwrap_or_else(|| Form::default().with("at_most", 1)))
+    page(&visit, &coalition, &form.unwrap_or_else(|| Form::default().with("at_most", 1))).await
 }
 
 /// The form's fields for a wall as it is.
@@ -35,10 +39,14 @@ fn stored(coalition: &Coalition, name: &str) -> Option<Form> {
     Some(form.with("at_most", at_most).with("scope", scope).with("remember", remember))
 }
 
-fn page(visit: &Visit, coalition: &Coalition, form: &Form) -> Rendered {
+async fn page(visit: &Visit, coalition: &Coalition, form: &Form) -> Rendered {
     visit.admin()?;
-    let published = coalition.published();
-    let walls = visit.paging().slice(&published.directory.walls)?;
+    let all = super::all(coalition).await?;
+    let walls = visit.paging().slice(&all)?;
+    let notices: Vec<_> = all
+        .iter()
+        .flat_map(|wall| wall.guards_less.iter().map(|notice| notice_row(visit, &wall.name, notice)))
+        .collect();
     let stored = stored(coalition, form.raw("changing"));
     let form = &stored.as_ref().map_or_else(|| form.clone().without("changing"), |stored| form.over(stored));
     let fields = html! {
@@ -62,8 +70,9 @@ fn page(visit: &Visit, coalition: &Coalition, form: &Form) -> Rendered {
     };
     let content = html! {
         p.lead { "A wall keeps anyone from holding too many of its sides, even though the sides lie at different members." }
+        @if !notices.is_empty() { h2 { "Sides that guard less" } (table(["Wall", "What happened", "Noticed", ""], notices)) h2 { "All walls" } }
         @if walls.items.is_empty() { (empty("There are no walls", html! { "Put one up below, for example between two rivals' confidential files." })) }
-        @else { (table(["Wall", "Sides", "At most", "Scope", "Remembers", ""], walls.items.iter().map(|(name, wall)| row(visit, name, wall)))) }
+        @else { (table(["Wall", "Sides", "At most", "Scope", "Remembers", ""], walls.items.iter().map(|wall| row(visit, wall)))) }
         (visit.pager(WALLS, &walls))
         section.card.narrow #wall {
             h2 { @if form.has("changing") { "Change " (form.raw("changing")) } @else { "Put up a wall" } }
@@ -73,7 +82,22 @@ fn page(visit: &Visit, coalition: &Coalition, form: &Form) -> Rendered {
     visit.page_with(form, "Walls", content)
 }
 
-fn row(visit: &Visit, name: &str, Wall { sides, at_most, scope, remember }: &Wall) -> [Markup; 6] {
+fn notice_row(visit: &Visit, wall: &str, notice: &WallNotice) -> [Markup; 4] {
+    let action = html! {
+        input type="hidden" name="wall" value=(wall);
+        input type="hidden" name="notice" value=(notice.id);
+        (button(Tone::Plain, "acknowledge", "Acknowledge", format!("{} in {wall}", notice.side())))
+    };
+    [
+        html! { strong { (wall) } },
+        prose(&notice.to_string()),
+        time(notice.noticed_at),
+        visit.post(&list_address(visit), action),
+    ]
+}
+
+fn row(visit: &Visit, NamedWall { name, wall, guards_less, unoffered }: &NamedWall) -> [Markup; 6] {
+    let Wall { sides, at_most, scope, remember } = wall;
     let actions = html! {
         input type="hidden" name="wall" value=(name);
         .actions {
@@ -84,8 +108,8 @@ fn row(visit: &Visit, name: &str, Wall { sides, at_most, scope, remember }: &Wal
     let remembers =
         html! { @if *remember == Remember::default() { "until the grant ends" } @else { (remember) } };
     [
-        html! { strong { (name) } },
-        names(sides),
+        html! { strong { (name) } @if !guards_less.is_empty() { " " (badge(Tone::Wary, "guards less")) } },
+        html! { (names(sides)) @if !unoffered.is_empty() { small { "Nothing is offered under " (names(unoffered)) } } },
         html! { (at_most) },
         html! { (scope) },
         remembers,
@@ -124,6 +148,12 @@ async fn act(visit: Visit, coalition: Data<Coalition>, body: Body) -> Rendered {
                 .await
                 .map(|()| format!("Took down `{}`.", form.raw("wall")));
         }
+        if form.get("step") == "acknowledge" {
+            let notice =
+                wall_notices::acknowledge(&coalition, &actor, form.raw("wall"), form.parse("notice")?)
+                    .await?;
+            return Ok(format!("Acknowledged the notice on `{}`.", notice.side()));
+        }
         let name = if form.has("changing") { form.raw("changing") } else { form.get("name") };
         if !form.has("changing") && coalition.published().directory.walls.contains_key(name) {
             return Err(
@@ -142,6 +172,6 @@ async fn act(visit: Visit, coalition: Data<Coalition>, body: Body) -> Rendered {
     };
     match done.await {
         Ok(done) => visit.done(&list_address(&visit), &done),
-        Err(failure) => page(&visit, &coalition, &form.failed(failure)),
+        Err(failure) => page(&visit, &coalition, &form.failed(failure)).await,
     }
 }

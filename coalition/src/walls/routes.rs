@@ -6,9 +6,11 @@ use coalition_engine::Wall;
 use coalition_protocol::{Page, path};
 use coalition_service::Result;
 use coalition_service::http::{Admin, Api, Body, Paging, signed_response};
+use uuid::Uuid;
 
 use super::{NamedWall, missing, reserving};
 use crate::coalition::Coalition;
+use crate::wall_notices::{self, WallNotice};
 
 const WALL: &str = "/api/v1/walls/{name}";
 
@@ -18,6 +20,11 @@ pub(crate) fn routes(api: &mut Api) {
     api.get(WALL, "Show a wall", show);
     api.put(WALL, "Put a wall up, or change it", put).takes::<Wall>();
     api.delete(WALL, "Take a wall down", delete);
+    api.post(
+        "/api/v1/walls/{name}/notices/{id}/acknowledge",
+        "Acknowledge that a side guards less",
+        acknowledge,
+    );
     api.post(path::RESERVATIONS, "Reserve sides of walls for an applicant", reserve).is_signed();
     api.post(path::RELEASES, "Give back what was reserved and not granted", release).is_signed();
 }
@@ -28,8 +35,7 @@ pub(crate) fn routes(api: &mut Api) {
 struct NoTerms {}
 
 async fn list(_: Admin, coalition: Data<Coalition>, paging: Query<Paging>) -> Result<Json<Page<NamedWall>>> {
-    let walls = coalition.published().directory.walls.clone();
-    paging.slice(walls.into_iter().map(|(name, wall)| NamedWall { name, wall })).map(Json)
+    paging.slice(super::all(&coalition).await?).map(Json)
 }
 
 async fn show(_: Admin, coalition: Data<Coalition>, name: Path<String>) -> Result<Json<Wall>> {
@@ -53,6 +59,16 @@ async fn delete(
     name: Path<String>,
 ) -> Result<HttpResponse> {
     super::delete(&coalition, &actor, &name).await.map(|()| HttpResponse::NoContent().finish())
+}
+
+async fn acknowledge(
+    Admin(actor): Admin,
+    _: Query<NoTerms>,
+    coalition: Data<Coalition>,
+    path: Path<(String, Uuid)>,
+) -> Result<Json<WallNotice>> {
+    let (name, id) = path.into_inner();
+    wall_notices::acknowledge(&coalition, &actor, &name, id).await.map(Json)
 }
 
 async fn reserve(coalition: Data<Coalition>, body: Body) -> Result<HttpResponse> {

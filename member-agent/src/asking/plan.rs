@@ -50,6 +50,12 @@ impl Plan {
                 &format!("Nothing can be asked: {why}."),
             ));
         }
+        let user =
+            state.names.users.known_as(&staff.user, state.snapshot.policy()).unwrap_or_else(|former| {
+                let concepts = std::mem::take(&mut asked.entitlement.concepts);
+                asked.denied.extend(Denial::of_each(&concepts, Reason::NotEntitled, &former.to_string()));
+                staff.user.clone()
+            });
 
         let concepts = &asked.entitlement.concepts;
         let routing = match &wish.members {
@@ -59,11 +65,10 @@ impl Plan {
         };
         asked.denied.extend(routing.unoffered(concepts));
 
-        let mut lineage: Vec<_> =
-            asked.lineage.iter().map(|role| keyed_hash(&agent.lineage_key, role)).collect();
+        let pools = state.names.roles.pools(&asked.lineage);
+        let mut lineage: Vec<_> = pools.iter().map(|pool| keyed_hash(&agent.lineage_key, pool)).collect();
         lineage.sort_unstable();
-        let applicant =
-            Applicant::Staff { organisation: membership.id.clone(), user: staff.user.clone(), lineage };
+        let applicant = Applicant::Staff { organisation: membership.id.clone(), user, lineage };
         let outgoing = Request {
             applicant,
             credentials: asked.entitlement.credentials.clone(),

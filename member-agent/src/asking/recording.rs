@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use coalition_engine::Policy;
+use coalition_engine::{Applicant, Policy};
 use coalition_protocol::{Answer, LEEWAY, Status};
 use coalition_service::audit::{self, Actor, Entry};
 use coalition_service::database::{Job, Transaction};
@@ -74,12 +74,17 @@ impl Recording {
     }
 
     fn entry_of(&self, Plan { asked, routing, message, .. }: &Plan) -> Entry {
-        let detail = json!({
+        let mut detail = json!({
             "message": message.id,
             "concepts": asked.entitlement.concepts,
             "providers": routing.audience(),
             "denied": asked.denied,
         });
+        if let Applicant::Staff { user, .. } = &message.body.request.applicant
+            && *user != self.wish.staff.user
+        {
+            detail["known_as"] = json!(user);
+        }
         self.entry(if routing.providers.is_empty() { "request.refused" } else { "request.sent" }, detail)
     }
 

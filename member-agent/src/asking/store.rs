@@ -77,6 +77,13 @@ pub(super) async fn after(
     select.bind(message).bind(provider).bind(mark).fetch_all(connection).await?.into_iter().map(ask).collect()
 }
 
+pub(super) async fn set_staff(connection: &mut Connection, ask: &Ask) -> Result<()> {
+    let update = sqlx::query("UPDATE asks SET staff = $3 WHERE message_id = $1 AND provider = $2");
+    let update = update.bind(ask.message.to_string()).bind(ask.provider.as_str());
+    update.bind(serde_json::to_string(&ask.staff)?).execute(connection).await?;
+    Ok(())
+}
+
 pub(super) async fn narrow(connection: &mut Connection, ask: &Ask) -> Result<()> {
     let sql = "UPDATE asks SET entitlement = $3, untold = 1 WHERE message_id = $1 AND provider = $2";
     update(connection, sql, ask).await

@@ -56,6 +56,9 @@ impl Apply {
                 "Entries that were set one at a time: {kept} kept, {superseded} replaced by this file."
             ))?;
         }
+        for notice in applied.withdrawn.notices() {
+            print(plain(&notice))?;
+        }
         for SideName { conflict, side } in &applied.withdrawn.dropped_sides {
             print(plain(&format!("Frees the holders of `{side}` in the conflict `{conflict}`.")))?;
         }

@@ -1,10 +1,11 @@
 //! Bringing earlier grants into line with a new policy, ontology or standing.
 
+use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
-use coalition_engine::{Organisation, Policy, Renames, SideName};
+use coalition_engine::{Organisation, Policy, Renames, SideMove, SideName};
 use coalition_service::audit::{self, Actor};
-use coalition_service::database::Transaction;
+use coalition_service::database::{Connection, Transaction};
 use coalition_service::{Result, state};
 use jiff::Timestamp;
 use serde_json::json;
@@ -28,7 +29,9 @@ pub(crate) async fn carry_holdings_over(
     if Arc::ptr_eq(from, to) {
         return Ok(dropped);
     }
-    for side_move in to.moves_since(from) {
+    let mut moves = to.moves_since(from);
+    moves.extend(moves_of_former_sides(transaction, &moves, to).await?);
+    for side_move in &moves {
         let horizon = from.remembers(&side_move.from.conflict).unwrap_or_default().horizon(now);
         if side_move.to.is_none() && holdings::is_held(transaction, &side_move.from, horizon).await? {
             let SideName { conflict, side } = &side_move.from;
@@ -36,10 +39,10 @@ pub(crate) async fn carry_holdings_over(
                 .await?;
             dropped.push(side_move.from.clone());
         }
-        holdings::rename(transaction, &side_move).await?;
     }
+    holdings::rename_all(transaction, &moves).await?;
 
-    let mut renames: Renames = state::get(transaction, RENAMES).await?.unwrap_or_default();
+    let mut renames = renamed_permissions(transaction).await?;
     if renames.add(from, to, now) {
         state::set(transaction, RENAMES, &renames).await?;
     }
@@ -52,6 +55,39 @@ pub(crate) async fn carry_holdings_over(
         ledger.save(transaction).await?;
     }
     Ok(dropped)
+}
+
+pub(super) async fn renamed_permissions(connection: &mut Connection) -> Result<Renames> {
+    Ok(state::get(connection, RENAMES).await?.unwrap_or_default())
+}
+
+/// Holdings of sides that an earlier edit replaced still count, so they go wherever their conflict goes.
+async fn moves_of_former_sides(
+    transaction: &mut Transaction,
+    moves: &[SideMove],
+    policy: &Policy,
+) -> Result<Vec<SideMove>> {
+    let mut successors = BTreeMap::<&String, Option<&String>>::new();
+    for SideMove { from, to } in moves {
+        let successor = successors.entry(&from.conflict).or_default();
+        *successor = successor.or(to.as_ref().map(|to| &to.conflict));
+    }
+    let moved: HashSet<_> = moves.iter().map(|side_move| &side_move.from).collect();
+    let mut more = Vec::new();
+    for (conflict, successor) in successors {
+        let stays = successor.map_or_else(|| policy.remembers(conflict).is_some(), |name| name == conflict);
+        if stays {
+            continue;
+        }
+        for side in holdings::sides_held(transaction, conflict).await? {
+            let to = successor.map(|name| SideName { conflict: name.clone(), side: side.clone() });
+            let from = SideName { conflict: conflict.clone(), side };
+            if !moved.contains(&from) {
+                more.push(SideMove { from, to });
+            }
+        }
+    }
+    Ok(more)
 }
 
 /// Revokes every live grant that `state` would not allow, or only those that one organisation holds.

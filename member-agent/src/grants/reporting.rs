@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use coalition_engine::Renames;
 use coalition_protocol::Reservation;
 use coalition_service::audit::Actor;
 use coalition_service::{Backoff, CallError, clock};
@@ -29,19 +30,20 @@ pub(crate) async fn keep_walls_informed(agent: Arc<Agent>) {
 }
 
 async fn report_all(agent: &Agent, state: &State) -> anyhow::Result<()> {
+    let renames = rechecking::renamed_permissions(&mut *agent.service.database.read().await?).await?;
     let mut scan = Scan::expiring_after(clock::now());
     loop {
         let next = scan.next(&mut *agent.service.database.read().await?).await?;
         let Some(grant) = next else { return Ok(()) };
-        report(agent, state, grant).await?;
+        report(agent, state, &renames, grant).await?;
     }
 }
 
 /// A grant that the coalition objects to, or will not hear of, is revoked. One that was revoked before
 /// still counts, since its token may verify offline.
-async fn report(agent: &Agent, state: &State, mut grant: Grant) -> anyhow::Result<()> {
-    let mut claims =
-        walls::claims(agent, state, &grant.permissions(), &grant.request.applicant.organisation());
+async fn report(agent: &Agent, state: &State, renames: &Renames, mut grant: Grant) -> anyhow::Result<()> {
+    let permissions = renames.apply(grant.permissions(), grant.granted_at);
+    let mut claims = walls::claims(agent, state, &permissions, &grant.request.applicant.organisation());
     claims.retain(|claim| !grant.claims.contains(claim));
     if claims.is_empty() {
         return Ok(());

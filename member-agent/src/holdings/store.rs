@@ -1,5 +1,7 @@
 //! The SQL for holdings, and for `pools`, which sums them up.
 
+use std::collections::HashSet;
+
 use coalition_engine::{Applicant, Pool, SideMove, SideName};
 use coalition_service::database::Connection;
 use coalition_service::{Result, clock, row};
@@ -81,8 +83,38 @@ pub(crate) async fn is_held(
     Ok(select.fetch_optional(connection).await?.is_some())
 }
 
+/// The sides under which the conflict has holdings, whether or not it still has those sides.
+pub(crate) async fn sides_held(connection: &mut Connection, conflict: &str) -> Result<Vec<String>> {
+    let select = sqlx::query_scalar("SELECT DISTINCT side FROM pools WHERE conflict = $1 ORDER BY side");
+    Ok(select.bind(conflict).fetch_all(connection).await?)
+}
+
+/// Makes the moves as if all at once, so that sides can swap names.
+pub(crate) async fn rename_all(connection: &mut Connection, moves: &[SideMove]) -> Result<()> {
+    // No conflict's name has a line break.
+    const WAITING: &str = "\nwaiting";
+    let sources: HashSet<_> = moves.iter().map(|side_move| &side_move.from).collect();
+    let mut deferred = Vec::new();
+    for side_move in moves {
+        if side_move.to.as_ref().is_some_and(|to| sources.contains(to)) {
+            let waiting = SideName { conflict: WAITING.to_owned(), side: deferred.len().to_string() };
+            rename(connection, &SideMove { from: side_move.from.clone(), to: Some(waiting.clone()) }).await?;
+            deferred.push(SideMove { from: waiting, to: side_move.to.clone() });
+        } else {
+            rename(connection, side_move).await?;
+        }
+    }
+    for side_move in &deferred {
+        rename(connection, side_move).await?;
+    }
+    if !deferred.is_empty() {
+        sqlx::query("DELETE FROM holdings WHERE conflict = $1").bind(WAITING).execute(connection).await?;
+    }
+    Ok(())
+}
+
 /// Moves a side's holdings to its new name, or drops them. Cleared ones stay cleared.
-pub(crate) async fn rename(connection: &mut Connection, SideMove { from, to }: &SideMove) -> Result<()> {
+async fn rename(connection: &mut Connection, SideMove { from, to }: &SideMove) -> Result<()> {
     if let Some(to) = to {
         let copy = sqlx::query(
             "INSERT INTO holdings (conflict, subject, side, grant_id, pool, organisation, expires_at, cleared_at)

@@ -2,10 +2,14 @@
 
 use std::sync::Arc;
 
-use coalition_protocol::{BaseUrl, Envelope, Party, Publication, path};
+use anyhow::ensure;
+use coalition_protocol::{
+    BaseUrl, Envelope, ExtendedPublication, Party, Publication, PublicationReceipt, SideReport, path,
+};
 use coalition_service::{Backoff, Result, Service, clock, state};
 
 use crate::agent::{Agent, State};
+use crate::walls;
 
 const URL: &str = "url";
 
@@ -24,9 +28,10 @@ pub(crate) async fn note_url(service: &Service) -> Result<()> {
 /// lost, late or refused is made good without anyone noticing it.
 pub(crate) async fn keep_published(agent: Arc<Agent>) {
     let (mut changed, mut backoff) = (agent.changed.subscribe(), Backoff::default());
+    let mut sent = SentReports::default();
     loop {
         let state = agent.state();
-        let result = publish_if_different(&agent, &state).await;
+        let result = publish_if_different(&agent, &state, &mut sent).await;
         if state.directory.is_some() {
             agent.announced.send_replace(Some(state.policy_version));
         }
@@ -34,22 +39,45 @@ pub(crate) async fn keep_published(agent: Arc<Agent>) {
     }
 }
 
-async fn publish_if_different(agent: &Agent, state: &State) -> anyhow::Result<()> {
+/// What this process last told the coalition of its sides of walls. The directory does not show it.
+#[derive(Default)]
+struct SentReports {
+    reports: Vec<SideReport>,
+    /// The directory at the time, if the coalition ignored them. It issues another when it is upgraded.
+    ignored_under: Option<u64>,
+}
+
+impl SentReports {
+    fn lacks_any_of(&self, reports: &[SideReport], directory: u64) -> bool {
+        let is_ignored = self.ignored_under.is_some_and(|number| number != directory);
+        let mut weakened = reports.iter().filter(|report| report.weakening.is_some());
+        weakened.any(|report| is_ignored || !self.reports.contains(report))
+    }
+}
+
+async fn publish_if_different(agent: &Agent, state: &State, sent: &mut SentReports) -> anyhow::Result<()> {
     let (service, membership) = (&agent.service, agent.membership()?);
-    let listing = state.directory.as_ref().and_then(|directory| directory.members.get(&membership.id));
+    let Some(directory) = &state.directory else { return Ok(()) };
+    let listing = directory.members.get(&membership.id);
     let Some(listing) = listing.filter(|listing| !listing.standing.suspended) else { return Ok(()) };
 
     let url = state::get(&mut *service.database.read().await?, URL).await?;
     let (url, keys) = (url.unwrap_or_else(|| service.url.clone()), service.keys.current().listed());
     let publication = Publication { url, offers: state.snapshot.offers(), keys };
-    if (&listing.url, &listing.offers, &listing.keys)
-        != (&publication.url, &publication.offers, &publication.keys)
-    {
-        let message = Envelope::new(membership.party(), vec![Party::Coalition], publication, clock::now());
-        service
-            .tell(membership.coalition.join(path::PUBLICATIONS), &message, &agent.coalition_keys())
-            .await?;
-        tracing::info!(concepts = message.body.offers.len(), "published the mappings");
+    let reports = walls::reports(&mut *service.database.read().await?, &membership.id, state).await?;
+    let is_listed = (&listing.url, &listing.offers, &listing.keys)
+        == (&publication.url, &publication.offers, &publication.keys);
+    if is_listed && !sent.lacks_any_of(&reports, directory.number) {
+        return Ok(());
     }
+
+    let publication = ExtendedPublication::new(publication, reports);
+    let message = Envelope::new(membership.party(), vec![Party::Coalition], publication, clock::now());
+    let url = membership.coalition.join(path::PUBLICATIONS);
+    let receipt: PublicationReceipt = service.ask(url, &message, &agent.coalition_keys()).await?;
+    ensure!(receipt.request == message.id, "its receipt is for another message");
+    tracing::info!(concepts = message.body.listing.offers.len(), "published the mappings");
+    let ignored_under = if receipt.has_wall_sides { None } else { Some(directory.number) };
+    *sent = SentReports { reports: message.body.wall_sides, ignored_under };
     Ok(())
 }

@@ -10,6 +10,7 @@ mod keys;
 mod lodging;
 mod messages;
 mod party;
+mod publishing;
 mod rejection;
 mod reservation;
 mod routing;
@@ -25,6 +26,7 @@ pub use keys::{Algorithm, Endorsement, KeyError, KeySet, PublicKey, Signed, Sign
 pub use lodging::{Head, Heads, HeadsWanted};
 pub use messages::{AccessRequest, Join, Poll, Publication, Receipt, Relayed, Reply, Revocation, path};
 pub use party::Party;
+pub use publishing::{ExtendedPublication, PublicationReceipt, SideReport};
 pub use rejection::Rejection;
 pub use reservation::{Claim, Release, Reservation, Verdict};
 pub use routing::{Delivery, Routing};

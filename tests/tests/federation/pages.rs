@@ -43,7 +43,7 @@ impl<'a> Visitor<'a> {
         self.server.call(method, path).anonymous().header("cookie", &self.cookie)
     }
 
-    fn get(&self, path: &str) -> Response {
+    pub(crate) fn get(&self, path: &str) -> Response {
         self.call("GET", path).send()
     }
 

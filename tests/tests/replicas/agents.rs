@@ -3,7 +3,7 @@
 use std::fs;
 
 use coalition_protocol::path;
-use coalition_tests::{Agent, Postgres, all_at_once, column, eventually, text};
+use coalition_tests::{Agent, Postgres, all_at_once, column, eventually, summary, text};
 use serde_json::json;
 
 use crate::example::*;
@@ -159,4 +159,34 @@ fn a_replica_with_other_secrets_or_no_database_does_not_start_and_no_password_is
     first.kill();
     first.database = None;
     assert!(first.try_start().is_err() && first.log().contains("keeps its data in PostgreSQL"));
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_rename_at_one_replica_is_known_at_the_other() {
+    let Pair { qd: [first, second], coalition, .. } = &Pair::start();
+    let sd = coalition.admit("sd", &QD.replace("requires: broker, ", ""), &[]);
+    let home = "roles: {a: {may_request: '*'}, b: {may_request: '*'}, boss: {inherits: [a, b]}}
+users: {alice: {roles: a}, bob: {roles: b}}";
+    first.apply(home);
+    coalition.settle(&[first, second, &sd]);
+    second.obtain("alice", "bargaining");
+
+    first.apply(&home.replace("boss", "chief"));
+    assert_eq!(summary(&second.ask("bob", &["inspection"])), "sd denied inspection:conflict");
+    first.put("/api/v1/users/alicia").json(json!({"roles": ["a"], "renamed_from": "alice"})).ok();
+    second.obtain("alicia", "bargaining");
+    assert_eq!(column(&sd.live_grants(), "subject"), ["qd/alice"; 2]);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_side_that_guards_less_is_reported_once_for_both_replicas() {
+    let Pair { qd: [first, second], coalition, .. } = &Pair::start();
+    coalition.run(&["walls", "set", "rivals", "qd:bidding", "wf:bidding"]).ok();
+    coalition.settle(&[first, second]);
+    second.apply(&edited(QD, "concept: bidding", "concept: archiving"));
+    eventually("the coalition has heard", || !coalition.audited("wall.weakened").is_empty());
+    first.apply(QD);
+    assert_eq!(coalition.audited("wall.weakened").len(), 1);
 }

@@ -91,6 +91,7 @@ fn consequences(Applied { edits, outsiders, withdrawn, .. }: &Applied) -> String
     json!([
         edits.superseded,
         withdrawn.dropped_sides,
+        withdrawn.notices(),
         withdrawn.revoked.is_empty(),
         withdrawn.staff.is_empty(),
         outsiders.as_ref().map(policy::outsiders::consequences)

@@ -17,11 +17,13 @@ pub(super) fn show(
 ) -> Markup {
     let (before, after): (BTreeSet<_>, BTreeSet<_>) =
         (offered.iter().map(|it| &it.concept).collect(), concepts.iter().collect());
-    let Withdrawn { dropped_sides, revoked, staff } = withdrawn;
+    let Withdrawn { dropped_sides, revoked, staff, .. } = withdrawn;
     let revocation = |Revoked { subject, because, .. }: &Revoked| [html! { (subject) }, prose(because)];
     let terms = |terms: &Option<String>| html! { @if let Some(terms) = terms { (terms) } @else { span.quiet { "absent" } } };
     let remapping = |it: &Remapping| [prose(&it.entry), terms(&it.before), terms(&it.after)];
+    let notices = withdrawn.notices();
     html! {
+        @if !notices.is_empty() { h2 { "Walls and renames" } (capped_table(["Check before saving"], notices.iter().map(|text| [prose(text)]), 0)) }
         dl.card {
             dt { "Newly offered" } dd { (names(after.difference(&before))) }
             dt { "No longer offered" } dd { (names(before.difference(&after))) }

@@ -1,0 +1,72 @@
+//! What a member publishes besides its listing. A receiver that knows only the listing ignores the rest.
+
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use crate::envelope::Message;
+use crate::messages::{Publication, Receipt};
+use crate::reservation::Claim;
+
+/// A [`Publication`] with what the member has to say of its sides of walls. Either can be read as the other.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ExtendedPublication {
+    /// The member's address, keys and offers.
+    #[serde(flatten)]
+    pub listing: Publication,
+    /// The sides that the member knew of when it last changed its policy. The coalition judges any other side by
+    /// the offers alone.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub wall_sides: Vec<SideReport>,
+}
+
+/// Whether one of a member's sides has come to guard less. It names no permission and no route.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SideReport {
+    /// The wall, and the side's concept.
+    #[serde(flatten)]
+    pub side: Claim,
+    /// A new id for each edit that made it guard less. The latest is repeated in every publication.
+    pub weakening: Option<Uuid>,
+}
+
+/// The [`Receipt`] for an [`ExtendedPublication`]. Either can be read as the other.
+#[derive(Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PublicationReceipt {
+    /// The id of the publication's message.
+    pub request: Uuid,
+    /// False from a coalition that ignored `wall_sides`, which must be sent again once it is upgraded.
+    #[serde(default)]
+    pub has_wall_sides: bool,
+}
+
+impl ExtendedPublication {
+    /// A listing, with the reports on the member's sides.
+    pub fn new(listing: Publication, wall_sides: Vec<SideReport>) -> Self {
+        Self { listing, wall_sides }
+    }
+}
+
+impl SideReport {
+    /// For a side that has yet to guard less.
+    pub fn new(side: Claim) -> Self {
+        Self { side, weakening: None }
+    }
+}
+
+impl PublicationReceipt {
+    /// From a coalition that has stored all of the publication.
+    pub fn new(request: Uuid) -> Self {
+        Self { request, has_wall_sides: true }
+    }
+}
+
+impl Message for ExtendedPublication {
+    const KIND: &str = Publication::KIND;
+}
+
+impl Message for PublicationReceipt {
+    const KIND: &str = Receipt::KIND;
+}
