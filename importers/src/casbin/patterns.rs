@@ -76,7 +76,8 @@ fn regex(expression: &str) -> Result<Matched, String> {
     let mut flags =
         expression.split("(?").skip(1).flat_map(|it| it.chars().take_while(char::is_ascii_lowercase));
     if flags.any(|flag| flag == 'i') {
-        return Err("Casbin folds the case of more letters than a condition does".to_owned());
+        return Err("a pattern that ignores case is not imported; spell out the cases that it should match"
+            .to_owned());
     }
     Regex::new(expression).map(|_| Matched::Regex(expression.to_owned())).map_err(|error| error.to_string())
 }

@@ -192,7 +192,7 @@ impl Compilation {
             floors: tolerance.unknown_concepts && self.misfits.has_errors(),
         };
         if !self.breaches.has_errors() {
-            return report;
+            return self.breaches.clone();
         } else if tolerance.invariants_about_concepts && guarantees.depend_on_ontology() {
             guarantees.check_named_users(None, &mut report);
         } else if !tolerance.broken_invariants && (excuses.earlier.is_some() || excuses.floors) {

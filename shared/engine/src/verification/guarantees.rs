@@ -1,11 +1,15 @@
 //! What a policy promises, and may have stopped keeping while it is in force: its invariants, and that the users
 //! whom it names exist.
 
+use std::cell::LazyCell;
+
 use super::invariants::{self, Check};
 use super::survey::MAX_CHECKS;
+use crate::condition::{Condition, Input, Usage};
 use crate::policy::{Policy, What};
 use crate::problem::{Problem, Report, Severity};
 use crate::snapshot::Snapshot;
+use crate::table::RuleId;
 use crate::topics::Topics;
 
 #[derive(Clone, Copy)]
@@ -28,6 +32,7 @@ impl<'a> Guarantees<'a> {
     pub(crate) fn check(self, excuses: Excuses<'_>, report: &mut Report) {
         self.check_named_users(excuses.earlier.map(|earlier| earlier.policy), report);
         let mut allowance = MAX_CHECKS;
+        let swayed = LazyCell::new(|| rules_swayed_by_what_is_sent(self.policy));
         for demand in invariants::demands(self.policy) {
             let at = demand.invariant.at;
             let name = match &demand.invariant.name {
@@ -44,6 +49,14 @@ impl<'a> Guarantees<'a> {
             if let Some(counterexample) = check.counterexample() {
                 let problem = Problem::error(at, format!("{name} does not hold: {counterexample}"));
                 report.add(excused(problem, excuses.cover(&check)));
+            } else if demand.is_ceiling()
+                && !swayed.is_empty()
+                && let Some(counterexample) = check.doubting(&swayed).counterexample()
+            {
+                let message =
+                    format!("{name} may not hold for a request that has a context: {counterexample}");
+                let help = "a condition tests whether a value is sent, and invariants are checked with none";
+                report.add(Problem::warning(at, message).help(help));
             }
         }
     }
@@ -87,6 +100,23 @@ impl Excuses<'_> {
             checks.map(|check| check.cost()).fold(0, usize::saturating_add) > MAX_CHECKS
         })
     }
+}
+
+/// Those whose conditions have an answer even without the context or the action's properties that they read.
+fn rules_swayed_by_what_is_sent(policy: &Policy) -> Vec<RuleId> {
+    let is_swayed = |when: &Condition| {
+        let has_optional_access = [".?", "[?"].iter().any(|syntax| when.text().contains(syntax));
+        when.input_uses().into_iter().any(|read| {
+            matches!(read.input, Input::Context | Input::ActionProperties)
+                && (has_optional_access || read.key.is_none() || matches!(read.usage, Usage::Presence))
+        })
+    };
+    policy
+        .rules
+        .iter()
+        .filter(|(_, rule)| rule.when.as_ref().is_some_and(is_swayed))
+        .map(|(id, _)| id)
+        .collect()
 }
 
 fn excused(problem: Problem, is_excused: bool) -> Problem {

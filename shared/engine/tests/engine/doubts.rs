@@ -183,3 +183,19 @@ fn a_relation_that_is_nearly_a_denys_is_named() {
     let policy = "relations: {blocked: {}}\nfacts: [[user:a, Blocked, doc:a]]\nrules: [{effect: permit}, {effect: deny, via: blocked}]";
     expect_problems(Policy::parse(policy), &["`Blocked` is not the `blocked`"]);
 }
+
+#[test]
+fn a_ceiling_that_holds_only_without_a_context_says_so() {
+    let policy = |when| {
+        format!(
+            "rules: {{effect: permit, action: write, when: \"{when}\"}}\ninvariants: {{action: write, reach: none}}"
+        )
+    };
+    for when in ["has(context.ticket)", "context.?urgent.orValue(false)", "'ticket' in context"] {
+        expect_problems(
+            Policy::parse(&policy(when)),
+            &["warning 2:13 this invariant may not hold for a request"],
+        );
+    }
+    expect_problems(Policy::parse(&policy("subject.type == 'robot' && context.urgent")), &[]);
+}
