@@ -95,10 +95,8 @@ impl Snapshot {
         let mut roles = user.iter().flat_map(|user| user.roles.iter().copied()).chain(claimed);
         let is_scheduled = roles.any(|id| self.policy.above_scheduled.contains(id));
         let next_change = |&after: &Timestamp| {
-            let edges = user
-                .iter()
-                .flat_map(|user| &user.assignments)
-                .flat_map(|it| it.from.into_iter().chain(it.until));
+            let edges =
+                user.iter().flat_map(|user| &user.assignments).flat_map(|assignment| assignment.edges());
             let of_roles = is_scheduled.then(|| self.calendar.next_change(after, wanted)).flatten();
             edges.filter(|&edge| after < edge && edge < wanted).chain(of_roles).min()
         };

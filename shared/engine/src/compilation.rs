@@ -131,8 +131,7 @@ impl Compilation {
         ontology: Option<Arc<Ontology>>,
         mut report: Report,
     ) -> Self {
-        let policy = Policy::read(&root, entries, &mut report);
-        drop(root);
+        let policy = Policy::read(root, entries, &mut report);
         verification::check_whole(&policy, &mut report);
         Self::of_policy(Arc::new(policy), ontology, report)
     }

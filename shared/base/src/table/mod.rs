@@ -6,6 +6,7 @@ use std::hash::Hash;
 use std::marker::PhantomData;
 use std::ops::{Index, IndexMut};
 
+use compact_str::CompactString;
 use foldhash::fast::RandomState;
 pub use id_set::IdSet;
 use indexmap::IndexMap;
@@ -44,7 +45,7 @@ macro_rules! ids {
 /// Named values in the order they were written.
 #[derive(Clone, Debug)]
 pub struct Table<I, T> {
-    rows: IndexMap<String, T, RandomState>,
+    rows: IndexMap<CompactString, T, RandomState>,
     id: PhantomData<I>,
 }
 
@@ -81,7 +82,7 @@ impl<I: Id, T> Table<I, T> {
 
     /// The names, in order.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.rows.keys().map(String::as_str)
+        self.rows.keys().map(CompactString::as_str)
     }
 
     /// The names of these rows, sorted and each once.
@@ -98,7 +99,7 @@ impl<I: Id, T> Table<I, T> {
     }
 
     /// The rows as a map from their names.
-    pub fn rows(&self) -> &IndexMap<String, T, RandomState> {
+    pub fn rows(&self) -> &IndexMap<CompactString, T, RandomState> {
         &self.rows
     }
 
@@ -113,13 +114,13 @@ impl<I: Id, T> Table<I, T> {
     }
 
     /// Adds a row at the end, or replaces the one of that name.
-    pub fn set(&mut self, name: String, row: T) {
-        self.rows.insert(name, row);
+    pub fn set(&mut self, name: impl Into<CompactString>, row: T) {
+        self.rows.insert(name.into(), row);
     }
 
     /// The id of the row with this name. If there is none, `row` is added under it.
     pub fn id_or_add(&mut self, name: &str, row: T) -> I {
-        self.id(name).unwrap_or_else(|| I::at(self.rows.insert_full(name.to_owned(), row).0))
+        self.id(name).unwrap_or_else(|| I::at(self.rows.insert_full(name.into(), row).0))
     }
 
     /// Adds the other's rows, and returns the names that were taken already.
@@ -131,7 +132,7 @@ impl<I: Id, T> Table<I, T> {
 
     /// Gives up each row with its name, in order.
     pub fn into_rows(self) -> impl Iterator<Item = (String, T)> {
-        self.rows.into_iter()
+        self.rows.into_iter().map(|(name, row)| (name.into(), row))
     }
 }
 
@@ -150,7 +151,7 @@ impl<I, T> Default for Table<I, T> {
 
 impl<I, T> FromIterator<(String, T)> for Table<I, T> {
     fn from_iter<R: IntoIterator<Item = (String, T)>>(rows: R) -> Self {
-        Self { rows: rows.into_iter().collect(), id: PhantomData }
+        Self { rows: rows.into_iter().map(|(name, row)| (name.into(), row)).collect(), id: PhantomData }
     }
 }
 

@@ -188,12 +188,12 @@ fn names_of_route<'a>(
 ) -> Vec<ResourceName<'a>> {
     let known = asked.policy.known();
     let as_route = |id| EntityName::from(Entity { kind: ROUTE_TYPE, id });
-    let own_scope = route.deciding.map_or(&path.segments[..], |deciding| &deciding.segments);
+    let own_scope = route.deciding.map_or(&path.segments[..], |deciding| deciding.segments());
     let own = |name| ResourceName { name, is_exact: true, scope: Some(own_scope.to_vec()) };
     let is_exact_kind = asked.question.resource.entity.kind == ROUTE_TYPE;
 
     let mut names = vec![own(match route.deciding {
-        Some(deciding) => as_route(&deciding.path),
+        Some(deciding) => as_route(deciding.path()),
         None => asked.question.resource.entity.into(),
     })];
     let mut add = |next: ResourceName<'a>| {
@@ -204,7 +204,7 @@ fn names_of_route<'a>(
     for name in known.routes_matching(&path.segments) {
         // Only an exception asks how routes lie within each other.
         let parsed = asked.policy.index.has_exceptions.then(|| Route::of_path(&name.id).ok()).flatten();
-        let scope = parsed.map(|route| route.segments.to_vec());
+        let scope = parsed.map(|route| route.segments().to_vec());
         let is_matched = scope.as_ref().is_some_and(|scope| covers(scope, &path.segments));
         add(ResourceName { is_exact: is_exact_kind && name.kind == ROUTE_TYPE && is_matched, name, scope });
     }

@@ -35,10 +35,10 @@ pub(super) fn named_by<'a>(
     for policy in [after, before] {
         for permission in policy.permissions.names() {
             for route in policy.routes(permission) {
-                budget.spend_on_items(route.segments.len())?;
+                budget.spend_on_items(route.segments().len())?;
                 let pattern = add(&mut patterns, route);
-                pattern.listed_with.insert(route.method.as_deref());
-                pattern.guards.insert((permission, route.method.as_deref()));
+                pattern.listed_with.insert(route.method());
+                pattern.guards.insert((permission, route.method()));
             }
         }
     }
@@ -67,8 +67,8 @@ pub(super) fn named_by<'a>(
 }
 
 fn add<'p, 'a>(patterns: &'p mut Patterns<'a>, route: &Route) -> &'p mut Pattern<'a> {
-    patterns.entry(route.segments.to_vec()).or_insert_with(|| Pattern {
-        spelling: route.path.split('/').skip(1).map(str::to_owned).collect(),
+    patterns.entry(route.segments().to_vec()).or_insert_with(|| Pattern {
+        spelling: route.path().split('/').skip(1).map(str::to_owned).collect(),
         ..Pattern::default()
     })
 }

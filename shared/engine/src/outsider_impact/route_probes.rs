@@ -81,9 +81,9 @@ impl<'a> RouteProbes<'a> {
     /// The probes that a permission's route matches.
     pub(super) fn matching(&self, route: &Route) -> impl Iterator<Item = RouteProbe> {
         let classes =
-            self.patterns.get_index_of(&*route.segments).map(|place| &self.classes_by_pattern[place]);
+            self.patterns.get_index_of(route.segments()).map(|place| &self.classes_by_pattern[place]);
         let probes = classes.into_iter().flatten().flat_map(|&class| self.in_class(class));
-        probes.filter(|&probe| route.method.as_deref().is_none_or(|method| method == self.method(probe)))
+        probes.filter(|&probe| route.method().is_none_or(|method| method == self.method(probe)))
     }
 
     /// The probes that a route with this one's method and template would match, itself included.

@@ -78,8 +78,12 @@ impl FromStr for Scope {
     }
 }
 
-pub(super) fn read(fields: &Fields<'_>, policy: &Policy, report: &mut Report) -> Table<ConflictId, Conflict> {
-    let nodes = fields.get("conflicts").map_or(&[][..], Node::items);
+pub(super) fn read(
+    section: Option<&Node>,
+    policy: &Policy,
+    report: &mut Report,
+) -> Table<ConflictId, Conflict> {
+    let nodes = section.map_or(&[][..], Node::items);
     if nodes.is_empty() {
         return Table::default();
     }

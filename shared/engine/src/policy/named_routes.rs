@@ -64,13 +64,13 @@ impl<'a> FromIterator<&'a str> for NamedRoutes {
 
 /// Whether a deny on the route would stop the path.
 pub(crate) fn matches_loosely(route: &Route, path: &[Segment<'_>]) -> bool {
-    !NamedRoutes::from_iter([&*route.path]).matching(path).is_empty()
+    !NamedRoutes::from_iter([route.path()]).matching(path).is_empty()
 }
 
 /// Nothing for an id that is not a path.
 fn key_of(id: &str) -> Option<CompactString> {
     let mut key = CompactString::default();
-    for segment in without_final_slash(&Route::of_path(id).ok()?.segments) {
+    for segment in without_final_slash(Route::of_path(id).ok()?.segments()) {
         match segment {
             Segment::Literal(text) => key.extend(["/", &loosely(text)]),
             Segment::One => key.push_str(ONE),

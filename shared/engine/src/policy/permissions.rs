@@ -34,7 +34,7 @@ pub(super) fn read(
     let mut permissions = Table::with_capacity(definitions.len());
     let mut aliases = Vec::new();
     for (index, (name, node)) in definitions.iter().enumerate() {
-        permissions.set(name.text.to_string(), read_one(&node, mentions, report));
+        permissions.set(&*name.text, read_one(&node, mentions, report));
         let own = Fields::any(&node).names("aliases", report);
         aliases.extend(own.into_iter().map(|alias| (alias, PermissionId::at(index))));
     }
@@ -68,8 +68,8 @@ fn read_one(node: &Node, mentions: &mut Mentions, report: &mut Report) -> Permis
     let mut targets = read_targets(&fields, mentions, report);
     targets.reserve_exact(routes.len());
     targets.extend(routes.iter().map(|route| Target {
-        action: route.method.as_ref().map(|method| mentions.actions.intern(method)),
-        resource: What::One { kind: ROUTE_TYPE.into(), id: route.path.as_ref().into() },
+        action: route.method().map(|method| mentions.actions.intern(method)),
+        resource: What::One { kind: ROUTE_TYPE.into(), id: route.path().into() },
     }));
     Permission {
         description,

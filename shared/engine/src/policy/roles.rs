@@ -50,12 +50,12 @@ pub(super) fn read(
     let definitions = policy.section("roles", report);
     let mut schedules = Schedules::with_capacity(definitions.len());
     for name in definitions.names() {
-        schedules.set(name.text.to_string(), None);
+        schedules.set(&*name.text, None);
     }
     let mut roles = Table::<RoleId, _>::with_capacity(definitions.len());
     for (name, node) in definitions.iter() {
         schedules[RoleId::at(roles.len())] = Fields::any(&node).written("enabled").cloned().map(Box::new);
-        roles.set(name.text.to_string(), read_one(&name, &node, &schedules, permissions, report));
+        roles.set(&*name.text, read_one(&name, &node, &schedules, permissions, report));
     }
     for (id, role) in roles.iter() {
         role.authorised.iter().for_each(|permission| permissions[permission].listed_by.push(id));

@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 use std::fmt;
 use std::str::FromStr;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use compact_str::CompactString;
+use percent_encoding::percent_decode_str;
 
 use super::request_path;
 use crate::question::Entity;
@@ -16,14 +17,24 @@ pub(crate) const ROUTE_TYPE: &str = "route";
 const REST_COMES_LAST: &str = "`{name...}` takes the rest of the path, so it must come last";
 
 /// A method, or any, and a path that may have parameters. It is written and read as `GET /trades/{id}`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Route {
-    /// `None` is any method.
-    pub(crate) method: Option<CompactString>,
-    /// These two are shared with the copy in the table of routes.
-    pub(crate) path: Arc<str>,
-    pub(crate) segments: Arc<[Segment<'static>]>,
+#[derive(Clone, Debug)]
+pub struct Route(Arc<Parts>);
+
+#[derive(Debug)]
+struct Parts {
+    method: Option<CompactString>,
+    path: CompactString,
+    /// They take more room than all the rest, so they are kept only once they have been asked for.
+    segments: OnceLock<Box<[Segment<'static>]>>,
 }
+
+impl PartialEq for Route {
+    fn eq(&self, other: &Self) -> bool {
+        self.method() == other.method() && self.path() == other.path()
+    }
+}
+
+impl Eq for Route {}
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Segment<'a> {
@@ -43,6 +54,26 @@ pub struct InvalidRoute {
 }
 
 impl Route {
+    /// `None` is any method.
+    pub(crate) fn method(&self) -> Option<&str> {
+        self.0.method.as_deref()
+    }
+
+    /// As it was written.
+    pub(crate) fn path(&self) -> &str {
+        &self.0.path
+    }
+
+    pub(crate) fn segments(&self) -> &[Segment<'static>] {
+        self.0.segments.get_or_init(|| self.each_segment().map(Segment::into_owned).collect())
+    }
+
+    /// The same, for one pass over many routes.
+    pub(crate) fn each_segment(&self) -> impl Iterator<Item = Segment<'_>> {
+        let literal = |part| Segment::Literal(percent_decode_str(part).decode_utf8_lossy());
+        self.path().split('/').skip(1).map(move |part| parameter(part).unwrap_or_else(|| literal(part)))
+    }
+
     /// The route, for any method, that a resource is.
     pub(crate) fn of_resource(Entity { kind, id }: Entity<'_>) -> Option<Self> {
         if kind == ROUTE_TYPE { Self::of_path(id).ok() } else { None }
@@ -55,6 +86,14 @@ impl Route {
 }
 
 impl Segment<'_> {
+    fn into_owned(self) -> Segment<'static> {
+        match self {
+            Self::Literal(text) => Segment::Literal(text.into_owned().into()),
+            Self::One => Segment::One,
+            Self::Rest => Segment::Rest,
+        }
+    }
+
     /// Whether it is what follows a final slash.
     pub(super) fn is_empty(&self) -> bool {
         matches!(self, Self::Literal(text) if text.is_empty())
@@ -130,11 +169,10 @@ fn parse(route: &str) -> Result<Route, &'static str> {
     };
     let path = path.trim_start();
     let mut parts = path.strip_prefix('/').ok_or("the path must start with `/`")?.split('/').peekable();
-    let mut segments = Vec::new();
     while let Some(part) = parts.next() {
-        segments.push(segment(part, parts.peek().is_none())?);
+        check_segment(part, parts.peek().is_none())?;
     }
-    Ok(Route { method, path: path.into(), segments: segments.into() })
+    Ok(Route(Arc::new(Parts { method, path: path.into(), segments: OnceLock::new() })))
 }
 
 fn parameter<'a>(part: &str) -> Option<Segment<'a>> {
@@ -145,22 +183,22 @@ fn parameter<'a>(part: &str) -> Option<Segment<'a>> {
     Some(if name.ends_with("...") { Segment::Rest } else { Segment::One })
 }
 
-fn segment(part: &str, is_last: bool) -> Result<Segment<'static>, &'static str> {
+fn check_segment(part: &str, is_last: bool) -> Result<(), &'static str> {
     match parameter(part) {
         Some(Segment::Rest) if !is_last => Err(REST_COMES_LAST),
-        Some(parameter) => Ok(parameter),
+        Some(_) => Ok(()),
         None if part.contains(['{', '}']) => Err("a parameter such as `{id}` must be a whole segment"),
         None if part.contains(['?', '#']) => Err("a route has no query or fragment"),
         None if part == "*" || part == "**" => {
             Err("write `{name}` for one segment or `{name...}` for the rest")
         }
         None if part.is_empty() && !is_last => Err("it has an empty segment"),
-        None => request_path::decode(part).map(|text| Segment::Literal(text.into_owned().into())),
+        None => request_path::decode(part).map(drop),
     }
 }
 
 impl fmt::Display for Route {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{} {}", self.method.as_deref().unwrap_or("*"), self.path)
+        write!(out, "{} {}", self.method().unwrap_or("*"), self.path())
     }
 }

@@ -6,6 +6,7 @@
 
 use compact_str::CompactString;
 use foldhash::HashMap;
+use smallvec::SmallVec;
 
 use super::Permission;
 use super::route::{Route, Segment, covers};
@@ -30,12 +31,15 @@ pub enum RouteRefusal {
 #[derive(Debug, Default)]
 pub(crate) struct RouteTable {
     /// By their loose form, so that `/items/EXPORT` cannot pass as `/items/{id}`.
-    literals: HashMap<CompactString, Box<Self>>,
+    literals: Option<Box<Literals>>,
     one: Option<Box<Self>>,
-    ending_here: Vec<Entry>,
-    taking_the_rest: Vec<Entry>,
+    ending_here: Entries,
+    taking_the_rest: Entries,
 }
 
+/// Most nodes have no literal below them, and at most one entry.
+type Literals = HashMap<CompactString, Box<RouteTable>>;
+type Entries = SmallVec<[Entry; 1]>;
 type Entry = (Route, PermissionId);
 
 /// The deciding route of a request, and the held permissions that list it.
@@ -67,7 +71,7 @@ impl RouteTable {
         }
         let is_held = |(_, id): &&Entry| held.contains(*id);
         let mut entries = self.find(method, path)?;
-        entries.retain(|entry| is_held(entry) && covers(&entry.0.segments, path));
+        entries.retain(|entry| is_held(entry) && covers(entry.0.segments(), path));
         let (route, _) = entries.first()?;
         let is_guarded = |near: &Vec<&Entry>| {
             !near.iter().any(is_held) && near.iter().any(|(other, _)| specificity(other) > specificity(route))
@@ -93,36 +97,39 @@ impl RouteTable {
                 rest = path;
             }
             match first {
-                Segment::Literal(text) => {
-                    waiting.extend(table.literals.get(&*loosely(text)).map(|it| (&**it, rest)))
-                }
-                Segment::One | Segment::Rest => {
-                    waiting.extend(table.literals.values().map(|it| (&**it, rest)))
-                }
+                Segment::Literal(text) => waiting.extend(table.literal(text).map(|below| (below, rest))),
+                Segment::One | Segment::Rest => waiting
+                    .extend(table.literals.iter().flat_map(|all| all.values()).map(|below| (&**below, rest))),
             }
             waiting.extend(table.one.as_deref().filter(|_| !first.is_empty()).map(|it| (it, rest)));
         }
-        found.sort_by_key(|(route, id)| (*id, &route.path, &route.method));
+        found.sort_by_key(|(route, id)| (*id, route.path(), route.method()));
         found
+    }
+
+    fn literal(&self, text: &str) -> Option<&Self> {
+        self.literals.as_ref()?.get(&*loosely(text)).map(Box::as_ref)
     }
 
     fn add(&mut self, route: &Route, id: PermissionId) {
         let mut table = self;
-        for segment in route.segments.iter() {
+        for segment in route.each_segment() {
             table = match segment {
-                Segment::Rest => return push(&mut table.taking_the_rest, route, id),
+                Segment::Rest => return table.taking_the_rest.push((route.clone(), id)),
                 Segment::One => table.one.get_or_insert_default(),
-                Segment::Literal(text) => table.literals.entry(loosely(text).as_ref().into()).or_default(),
+                Segment::Literal(text) => {
+                    table.literals.get_or_insert_default().entry(loosely(&text).as_ref().into()).or_default()
+                }
             };
         }
-        push(&mut table.ending_here, route, id);
+        table.ending_here.push((route.clone(), id));
     }
 
     /// The entries of the most specific route. It recurses only as deep as the longest route.
     fn find(&self, method: &str, path: &[Segment<'_>]) -> Option<Vec<&Entry>> {
         let Some((first, rest)) = path.split_first() else { return for_method(&self.ending_here, method) };
         let literal = match first {
-            Segment::Literal(text) => self.literals.get(&*loosely(text)).map(Box::as_ref),
+            Segment::Literal(text) => self.literal(text),
             Segment::One | Segment::Rest => None,
         };
         let one = self.one.as_deref().filter(|_| !first.is_empty() && *first != Segment::Rest);
@@ -139,14 +146,6 @@ impl RouteTable {
         }
         readings.into_iter().filter_map(|(method, path)| self.find(method, path)).collect()
     }
-}
-
-/// Most lists have one entry, and would otherwise get room for four.
-fn push(entries: &mut Vec<Entry>, route: &Route, id: PermissionId) {
-    if entries.is_empty() {
-        entries.reserve_exact(1);
-    }
-    entries.push((route.clone(), id));
 }
 
 /// Whether an action is an HTTP method: any name in capitals, or a standard method however it is spelt.
@@ -177,17 +176,17 @@ fn toggled<'a>(path: &[Segment<'a>]) -> Vec<Segment<'a>> {
 /// Greater is more specific. A final slash makes no difference.
 fn specificity(route: &Route) -> (Vec<u8>, bool) {
     const END: u8 = 3;
-    let ranks = route.segments.iter().filter_map(|segment| match segment {
+    let ranks = route.segments().iter().filter_map(|segment| match segment {
         Segment::Literal(text) => (!text.is_empty()).then_some(2),
         Segment::One => Some(1),
         Segment::Rest => Some(0),
     });
-    (ranks.chain([END]).collect::<Vec<_>>(), route.method.is_some())
+    (ranks.chain([END]).collect::<Vec<_>>(), route.method().is_some())
 }
 
 fn for_method<'a>(entries: &'a [Entry], method: &str) -> Option<Vec<&'a Entry>> {
     let with = |wanted: Option<&str>| {
-        let found: Vec<_> = entries.iter().filter(|(route, _)| route.method.as_deref() == wanted).collect();
+        let found: Vec<_> = entries.iter().filter(|(route, _)| route.method() == wanted).collect();
         (!found.is_empty()).then_some(found)
     };
     with(Some(method)).or_else(|| with(None).filter(|_| !NEVER_IMPLIED.contains(&method)))

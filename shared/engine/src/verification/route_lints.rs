@@ -92,12 +92,12 @@ fn warn_of_closed_routes(policy: &Policy, topics: &Topics, report: &mut Report) 
             by_id.get(path).into_iter().flatten().copied().chain(reaching.map(|&(id, _)| id)).collect();
         compared += others.len();
         let Some(denied) = Route::of_path(path).ok().filter(|_| !rules.is_empty()) else { continue };
-        for (route, permission) in policy.route_table.overlapping(&denied.segments) {
+        for (route, permission) in policy.route_table.overlapping(denied.segments()) {
             compared += rules.len();
-            if *route.path == *path || is_more_specific(&denied, route) {
+            if route.path() == path || is_more_specific(&denied, route) {
                 continue;
             }
-            let part = if covers(&denied.segments, &route.segments) { "" } else { "a part of " };
+            let part = if covers(denied.segments(), route.segments()) { "" } else { "a part of " };
             for &rule in rules.iter().filter(|&&rule| stops_method(policy, &policy.rules[rule], route)) {
                 let name = policy.permissions.name(*permission);
                 closed.entry(rule).or_default().insert(format!("{part}`{route}` of the permission `{name}`"));
@@ -116,7 +116,7 @@ fn warn_of_closed_routes(policy: &Policy, topics: &Topics, report: &mut Report) 
 }
 
 fn stops_method(policy: &Policy, deny: &Rule, route: &Route) -> bool {
-    let Some(method) = route.method.as_deref() else { return true };
+    let Some(method) = route.method() else { return true };
     let actions = &policy.actions;
     let stops = |method: &str, denied| {
         are_near(method, actions.names.name(denied))
@@ -142,15 +142,15 @@ fn warn_of_opened_parts(policy: &Policy, topics: &Topics, report: &mut Report) {
         let Some(part) = route_id(&exception.what).and_then(|path| Route::of_path(path).ok()) else {
             continue;
         };
-        let mut wider = policy.route_table.overlapping(&part.segments);
-        wider.retain(|(route, _)| covers(&route.segments, &part.segments));
-        if wider.iter().any(|(route, _)| covers(&part.segments, &route.segments)) {
+        let mut wider = policy.route_table.overlapping(part.segments());
+        wider.retain(|(route, _)| covers(route.segments(), part.segments()));
+        if wider.iter().any(|(route, _)| covers(part.segments(), route.segments())) {
             continue;
         }
         let Some((whole, _)) = wider.first() else { continue };
         let is_lifted = |&(deny_id, deny): &(RuleId, &Rule)| {
             let stops_whole = match route_id(&deny.what).map(Route::of_path) {
-                Some(denied) => denied.is_ok_and(|denied| covers(&denied.segments, &whole.segments)),
+                Some(denied) => denied.is_ok_and(|denied| covers(denied.segments(), whole.segments())),
                 None => matches!(deny.what, What::Any) || deny.what == What::OfType(ROUTE_TYPE.into()),
             };
             let mut pairs = itertools::iproduct!(matches(id, exception), matches(deny_id, deny));
@@ -160,7 +160,7 @@ fn warn_of_opened_parts(policy: &Policy, topics: &Topics, report: &mut Report) {
             let [own, deny] = [id, deny].map(|id| policy.rules.name(id));
             let message = format!(
                 "the exception `{own}` opens `{}`, though the deny `{deny}` closes `{whole}`",
-                part.path
+                part.path()
             );
             let help = "if that is meant, list the narrower route among the permission's `routes` too";
             report.add(Problem::warning(exception.at, message).help(help));

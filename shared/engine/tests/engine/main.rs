@@ -14,6 +14,7 @@ mod doubts;
 mod edits;
 mod evolution;
 mod granting;
+mod large_policies;
 mod matching;
 mod matching_quality;
 mod name_history;

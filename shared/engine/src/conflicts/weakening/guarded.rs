@@ -30,8 +30,8 @@ impl Guarded {
             all.insert(Self::Permission(policy.permissions.name(id).to_owned()));
             let routes = permission.routes.iter();
             all.extend(routes.map(|route| Self::Route {
-                method: route.method.as_deref().map(str::to_owned),
-                path: route.path.to_string(),
+                method: route.method().map(str::to_owned),
+                path: route.path().to_owned(),
             }));
             all.extend(Self::actions_of(policy, permission));
         }
@@ -42,7 +42,7 @@ impl Guarded {
     pub(super) fn actions_of(policy: &Policy, permission: &Permission) -> Vec<Self> {
         let is_route = |target: &&Target| {
             let resource = target.resource.entity().filter(|entity| entity.kind == ROUTE_TYPE);
-            resource.is_some_and(|entity| permission.routes.iter().any(|route| *route.path == *entity.id))
+            resource.is_some_and(|entity| permission.routes.iter().any(|route| route.path() == entity.id))
         };
         let mut actions = Vec::new();
         for Target { action, resource } in permission.targets.iter().filter(|target| !is_route(target)) {

@@ -85,11 +85,11 @@ fn of_routes(behind: &BTreeSet<Guarded>, earlier: &Policy, later: &Policy) -> Ve
     for guarded in behind {
         let Guarded::Route { method, path } = guarded else { continue };
         let Ok(route) = Route::of_path(path) else { continue };
-        for (other, _) in later.route_table.overlapping(&route.segments) {
-            let (method, other_method) = (method.as_deref(), other.method.as_deref());
+        for (other, _) in later.route_table.overlapping(route.segments()) {
+            let (method, other_method) = (method.as_deref(), other.method());
             if method.is_none() || other_method.is_none() || method == other_method {
                 let shared_method = method.or(other_method);
-                requests.extend(overlaps::common(path, &other.path).map(|shared| (shared_method, shared)));
+                requests.extend(overlaps::common(path, other.path()).map(|shared| (shared_method, shared)));
             }
         }
     }
