@@ -5,7 +5,8 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use crate::denial::{Denial, Reason};
-use crate::policy::ActiveRoles;
+use crate::ontology::Ontology;
+use crate::policy::{ActiveRoles, Policy, conflict_among};
 use crate::snapshot::Snapshot;
 use crate::spelling::composed;
 use crate::table::{ConceptId, IdSet, PermissionId, RoleId};
@@ -13,6 +14,7 @@ use crate::table::{ConceptId, IdSet, PermissionId, RoleId};
 /// Who asks.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct StaffMember {
+    /// The user's id at home.
     pub user: String,
     /// The one role to act in, instead of all that are assigned.
     pub role: Option<String>,
@@ -35,21 +37,36 @@ impl StaffMember {
 /// What a user may send abroad.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Entitlement {
+    /// What they may ask for.
     pub concepts: Vec<String>,
+    /// What they count as at other members.
     pub credentials: Vec<String>,
 }
 
+/// What becomes of a user's request at home.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Asked {
+    /// The part that may be sent.
     pub entitlement: Entitlement,
     /// The acting roles and all their seniors, by their local names.
     pub lineage: Vec<String>,
+    /// The part that may not, and why.
     pub denied: Vec<Denial>,
 }
 
-impl Snapshot {
-    /// Each name is a local permission, an alias of one, a local role or a common concept, tried in that order.
-    pub fn ask(&self, staff: &StaffMember, names: &[String], now: Timestamp) -> Asked {
+/// Answers for a member's own staff.
+pub(crate) struct Home<'a> {
+    snapshot: &'a Snapshot,
+    policy: &'a Policy,
+    ontology: &'a Ontology,
+}
+
+impl<'a> Home<'a> {
+    pub(crate) fn of(snapshot: &'a Snapshot) -> Self {
+        Self { snapshot, policy: snapshot.policy(), ontology: snapshot.ontology() }
+    }
+
+    pub(crate) fn ask(&self, staff: &StaffMember, names: &[String], now: Timestamp) -> Asked {
         let (mut concepts, mut unknown) = (IndexSet::new(), Vec::new());
         for name in names.iter().collect::<IndexSet<_>>() {
             match self.meaning(name, unknown.len()) {
@@ -62,9 +79,7 @@ impl Snapshot {
         asked
     }
 
-    /// How much of an earlier request the user could still send today. Names stay as they were sent,
-    /// even if a concept has been renamed since.
-    pub fn remaining(&self, staff: &StaffMember, sent: &Entitlement, now: Timestamp) -> Entitlement {
+    pub(crate) fn remaining(&self, staff: &StaffMember, sent: &Entitlement, now: Timestamp) -> Entitlement {
         let ids =
             |names: &[String]| names.iter().filter_map(|name| self.ontology.find(name)).collect::<Vec<_>>();
         let among = |names: &[String], kept: IdSet<ConceptId>| {
@@ -81,8 +96,7 @@ impl Snapshot {
         }
     }
 
-    /// The first instant up to `wanted` at which a schedule or an assignment takes some of a request away.
-    pub fn entitled_until(
+    pub(crate) fn entitled_until(
         &self,
         staff: &StaffMember,
         sent: &Entitlement,
@@ -90,14 +104,15 @@ impl Snapshot {
         wanted: Timestamp,
     ) -> Timestamp {
         const MAX_CHANGES: usize = 1_000;
-        let user = self.policy.users.get(&staff.user);
-        let claimed = staff.claimed_roles.iter().filter_map(|name| self.policy.roles.id(name));
+        let user = self.policy.users().get(&staff.user);
+        let claimed = staff.claimed_roles.iter().filter_map(|name| self.policy.roles().id(name));
         let mut roles = user.iter().flat_map(|user| user.roles.iter().copied()).chain(claimed);
-        let is_scheduled = roles.any(|id| self.policy.above_scheduled.contains(id));
+        let is_scheduled = roles.any(|id| self.policy.above_scheduled().contains(id));
         let next_change = |&after: &Timestamp| {
             let edges =
                 user.iter().flat_map(|user| &user.assignments).flat_map(|assignment| assignment.edges());
-            let of_roles = is_scheduled.then(|| self.calendar.next_change(after, wanted)).flatten();
+            let of_roles =
+                is_scheduled.then(|| self.snapshot.calendar().next_change(after, wanted)).flatten();
             edges.filter(|&edge| after < edge && edge < wanted).chain(of_roles).min()
         };
         let mut changes = std::iter::successors(next_change(&now), next_change).enumerate();
@@ -106,18 +121,18 @@ impl Snapshot {
             .map_or(wanted, |(_, at)| at)
     }
 
-    /// The concepts that asking for a name asks for.
-    pub fn concepts_meant_by(&self, name: &str) -> Vec<&str> {
+    pub(crate) fn concepts_meant_by(&self, name: &str) -> Vec<&'a str> {
         self.meaning(name, usize::MAX).into_iter().flatten().map(|id| self.ontology.name_of(id)).collect()
     }
 
     fn meaning(&self, name: &str, earlier_misses: usize) -> Result<Vec<ConceptId>, Denial> {
         let local = composed(name);
-        let aliased = || self.policy.aliases.get(&*local).copied();
+        let aliased = || self.policy.aliases().get(&*local).copied();
         let (permission, role) =
-            (self.policy.permissions.id(&local).or_else(aliased), self.policy.roles.id(&local));
-        let mut concepts =
-            permission.map(|id| self.concepts_of_permission(id).mapped_to.clone()).unwrap_or_default();
+            (self.policy.permissions().id(&local).or_else(aliased), self.policy.roles().id(&local));
+        let mut concepts = permission
+            .map(|id| self.snapshot.concepts_of_permission(id).mapped_to.clone())
+            .unwrap_or_default();
         if concepts.is_empty() {
             concepts.extend(role.into_iter().flat_map(|id| self.mapped_through(id)));
         }
@@ -136,14 +151,19 @@ impl Snapshot {
 
     /// The concepts that a role, the roles it inherits and their permissions are mapped to.
     fn mapped_through(&self, role: RoleId) -> impl Iterator<Item = ConceptId> {
-        let of_roles =
-            self.policy.seniority.at_or_below(role).flat_map(|id| &self.concepts_of_role(id).mapped_to);
-        let permissions = self.policy.roles[role].authorised.iter();
-        of_roles.chain(permissions.flat_map(|id| &self.concepts_of_permission(id).mapped_to)).copied()
+        let of_roles = self
+            .policy
+            .seniority()
+            .at_or_below(role)
+            .flat_map(|id| &self.snapshot.concepts_of_role(id).mapped_to);
+        let permissions = self.policy.roles()[role].authorised.iter();
+        of_roles
+            .chain(permissions.flat_map(|id| &self.snapshot.concepts_of_permission(id).mapped_to))
+            .copied()
     }
 
     fn entitle(&self, staff: &StaffMember, concepts: IndexSet<ConceptId>, now: Timestamp) -> Asked {
-        let (policy, off) = (&*self.policy, self.calendar.off(now));
+        let (policy, off) = (self.policy, self.snapshot.calendar().off(now));
         let (roles, reason, refusal) = self.usable_roles(staff, now, off.as_deref());
         let active = ActiveRoles::of(policy, roles[..].into(), off.as_deref());
         let (usable, permissions) = (active.all(policy), active.permissions(policy));
@@ -167,12 +187,14 @@ impl Snapshot {
         let acting =
             self.entitling(&usable, &permissions, &uppers).shared_with(&roles.iter().copied().collect());
         let inherited = ActiveRoles::of(policy, acting.iter().collect(), off.as_deref()).all(policy);
-        let credentials: IdSet<_> =
-            inherited.iter().flat_map(|id| self.concepts_of_role(id).credentials.iter().copied()).collect();
+        let credentials: IdSet<_> = inherited
+            .iter()
+            .flat_map(|id| self.snapshot.concepts_of_role(id).credentials.iter().copied())
+            .collect();
         asked.entitlement.credentials =
             credentials.iter().map(|id| self.ontology.name_of(id).to_owned()).collect();
         asked.lineage =
-            self.policy.roles.sorted_names(self.policy.seniority.at_or_above_any(acting.iter()).iter());
+            self.policy.roles().sorted_names(self.policy.seniority().at_or_above_any(acting.iter()).iter());
         asked
     }
 
@@ -183,12 +205,12 @@ impl Snapshot {
         now: Timestamp,
         off: Option<&IdSet<RoleId>>,
     ) -> (Vec<RoleId>, Reason, String) {
-        let (StaffMember { user, role, claimed_roles, only_claimed_roles }, policy) = (staff, &self.policy);
-        let listed = policy.users.get(user).filter(|_| !only_claimed_roles);
-        let mut assigned: Vec<_> = claimed_roles.iter().filter_map(|name| policy.roles.id(name)).collect();
+        let (StaffMember { user, role, claimed_roles, only_claimed_roles }, policy) = (staff, self.policy);
+        let listed = policy.users().get(user).filter(|_| !only_claimed_roles);
+        let mut assigned: Vec<_> = claimed_roles.iter().filter_map(|name| policy.roles().id(name)).collect();
         let is_claimed = !assigned.is_empty();
         let ever = || [&assigned[..], listed.map_or(&[], |listed| &listed.roles)].concat();
-        if let Some(conflict) = is_claimed.then(|| policy.conflict_among(&ever(), user)).flatten() {
+        if let Some(conflict) = is_claimed.then(|| conflict_among(policy, &ever(), user)).flatten() {
             let detail = format!(
                 "The roles of `{user}` hold too many sides of the conflict `{conflict}`; take one away."
             );
@@ -199,9 +221,9 @@ impl Snapshot {
         let active = ActiveRoles::of(policy, assigned[..].into(), off);
         let holds = |&id: &RoleId| active.contains(policy, id);
         let varies = listed.is_some_and(|it| it.is_dated)
-            || assigned.iter().any(|&id| policy.above_scheduled.contains(id));
+            || assigned.iter().any(|&id| policy.above_scheduled().contains(id));
         let time = if varies { " at this time" } else { "" };
-        let (roles, detail) = match role.as_ref().map(|name| (name, policy.roles.id(name).filter(holds))) {
+        let (roles, detail) = match role.as_ref().map(|name| (name, policy.roles().id(name).filter(holds))) {
             _ if *only_claimed_roles && !is_claimed => {
                 (vec![], format!("The sign-in gives `{user}` none of the policy's roles."))
             }
@@ -220,14 +242,15 @@ impl Snapshot {
 
     /// The concepts at or below which a role entitles by itself, its permissions aside.
     fn own_reach(&self, role: RoleId) -> impl Iterator<Item = ConceptId> {
-        let concepts = self.concepts_of_role(role);
+        let concepts = self.snapshot.concepts_of_role(role);
         concepts.mapped_to.iter().chain(&concepts.may_request).copied()
     }
 
     /// The concepts at or below which these roles and permissions entitle. `None` is every concept.
     fn reach(&self, roles: &IdSet<RoleId>, permissions: &IdSet<PermissionId>) -> Option<IdSet<ConceptId>> {
-        let is_limited = !roles.iter().any(|id| self.policy.roles[id].may_request_anything);
-        let mapped = permissions.iter().flat_map(|id| &self.concepts_of_permission(id).mapped_to).copied();
+        let is_limited = !roles.iter().any(|id| self.policy.roles()[id].may_request_anything);
+        let mapped =
+            permissions.iter().flat_map(|id| &self.snapshot.concepts_of_permission(id).mapped_to).copied();
         is_limited.then(|| roles.iter().flat_map(|id| self.own_reach(id)).chain(mapped).collect())
     }
 
@@ -239,14 +262,15 @@ impl Snapshot {
         uppers: &IdSet<ConceptId>,
     ) -> IdSet<RoleId> {
         let reaches = |&id: &RoleId| {
-            self.policy.roles[id].may_request_anything || self.own_reach(id).any(|it| uppers.contains(it))
+            self.policy.roles()[id].may_request_anything || self.own_reach(id).any(|it| uppers.contains(it))
         };
-        let is_mapped =
-            |&id: &_| self.concepts_of_permission(id).mapped_to.iter().any(|&it| uppers.contains(it));
+        let is_mapped = |&id: &_| {
+            self.snapshot.concepts_of_permission(id).mapped_to.iter().any(|&it| uppers.contains(it))
+        };
         let listing =
-            permissions.iter().filter(is_mapped).flat_map(|id| &self.policy.permissions[id].listed_by);
+            permissions.iter().filter(is_mapped).flat_map(|id| &self.policy.permissions()[id].listed_by);
         self.policy
-            .seniority
+            .seniority()
             .climb(roles.iter().filter(reaches).chain(listing.copied()), |id| roles.contains(id))
     }
 }

@@ -1,23 +1,55 @@
 //! Ontologies, policies, grants and conflicts. Nothing here does I/O or reads a clock: time and
 //! stored holdings are arguments.
 //!
+//! [`compile`] makes a [`Snapshot`] of a policy, and every answer comes from one.
+//!
+//! # A decision
+//!
 //! ```
-//! use coalition_engine::{Applicant, Ontology, Policy, Request, Snapshot};
+//! use coalition_engine::{Entity, Question, Tolerance, compile};
+//!
+//! let policy = "
+//! permissions: {read-records: {action: read, resource: {type: record}}}
+//! roles: {clerk: {permissions: read-records}}
+//! users: {alice: {roles: clerk}}
+//! rules: {name: no-payroll, effect: deny, resource: {type: record, id: payroll}}";
+//! let snapshot = compile(policy, &[], None).accept(Tolerance::NOTHING)?.value;
+//!
+//! let decider = snapshot.decider("2027-01-04T09:00:00Z".parse()?);
+//! let alice = Entity { kind: "user", id: "alice" };
+//! let reading = |id| Question::new(alice, "read", Entity { kind: "record", id });
+//! assert!(decider.permits(&reading("minutes")));
+//! assert!(!decider.permits(&reading("payroll")));
+//! assert_eq!(decider.explain(&reading("payroll")).reason, "Denied by the rule `no-payroll`.");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # A grant
+//!
+//! An outsider asks in the coalition's concepts, and is granted the provider's own roles.
+//!
+//! ```
+//! use coalition_engine::{Applicant, Ontology, Outsider, Request, Tolerance, compile};
 //!
 //! let ontology = Ontology::parse("concepts: {bargaining: {}}")?.value;
-//! let policy = Policy::parse(
-//!     "permissions: {trade-off: {concept: bargaining}}\n\
-//!      roles: {dealer: {permissions: trade-off}}",
-//! )?;
-//! let snapshot = Snapshot::new(policy.value.into(), ontology.into()).value;
+//! let policy = "
+//! permissions: {trade-off: {concept: bargaining, routes: 'POST /trades'}}
+//! roles: {dealer: {permissions: trade-off}}";
+//! let snapshot = compile(policy, &[], Some(ontology.into())).accept(Tolerance::NOTHING)?.value;
 //!
 //! let request = Request {
 //!     applicant: Applicant::Staff { organisation: "jn".parse()?, user: "alice".into(), lineage: vec![] },
 //!     credentials: vec![],
 //!     concepts: vec!["bargaining".into()],
 //! };
-//! let outcome = snapshot.admit(&request).decide(&[], "2027-01-04T09:00:00Z".parse()?);
+//! let now = "2027-01-04T09:00:00Z".parse()?;
+//! let held_sides = [];
+//! let outcome = snapshot.admit(&request).decide(&held_sides, now);
 //! assert_eq!(outcome.roles[0].name, "dealer");
+//!
+//! let gateway = snapshot.decider(now).for_outsider(Outsider { request: &request, roles: &outcome.roles });
+//! assert!(gateway.opens("grant-1", "POST", "/trades", Default::default).is_ok());
+//! assert!(gateway.opens("grant-1", "DELETE", "/trades", Default::default).is_err());
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
@@ -26,6 +58,7 @@
 //! `words`, which is on by default, adds plain-language search (`Ontology::translate`), matching
 //! (`Ontology::correspondences`) and suggestions (`Snapshot::suggestions`). No decision or grant needs it.
 
+#![warn(missing_docs)]
 // Some of what a policy keeps is read only by suggestions. The build with them finds what is really unused.
 #![cfg_attr(not(feature = "words"), allow(dead_code, unused_imports))]
 
@@ -33,6 +66,7 @@ pub mod document;
 
 mod asking;
 mod audience;
+mod capabilities;
 mod compilation;
 mod condition;
 mod conflicts;

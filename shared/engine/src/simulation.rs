@@ -47,7 +47,7 @@ impl Simulation {
 
     /// Counts an outcome as granted until `expires_at`, so that later requests meet the sides that it holds.
     pub fn record(&mut self, applicant: &Applicant, outcome: &Outcome, expires_at: Timestamp) {
-        for side in self.snapshot.policy.sides_of(&outcome.permissions) {
+        for side in self.snapshot.policy().sides_of(&outcome.permissions) {
             for pool in Pool::all_of(applicant) {
                 let sides =
                     self.held.entry((applicant.organisation(), side.conflict.clone(), pool)).or_default();

@@ -28,7 +28,7 @@ pub(crate) struct Topics {
 
 impl Topics {
     pub(crate) fn flat(policy: &Policy) -> Self {
-        let (named, mut topics) = (&policy.named.topics, Self::default());
+        let (named, mut topics) = (&policy.named().topics, Self::default());
         for (id, _) in named.iter() {
             topics.of_spelling.entry(folded(named.name(id))).or_default().insert(id);
         }
@@ -38,7 +38,7 @@ impl Topics {
     }
 
     pub(crate) fn bind(policy: &Policy, ontology: &Arc<Ontology>, report: &mut Report) -> Self {
-        let named = &policy.named.topics;
+        let named = &policy.named().topics;
         let concepts: Vec<_> =
             named.named().map(|(name, &at)| ontology.resolve_satisfiable(name, at, report)).collect();
         if ontology.concepts().len() == 0 {

@@ -14,66 +14,62 @@ use crate::remember::Remember;
 /// The holdings of one side now belong to another, or, with `to: None`, no longer count.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SideMove {
+    /// The side as it was called.
     pub from: SideName,
+    /// What it is called now.
     pub to: Option<SideName>,
 }
 
 type NamedConflict<'a> = (&'a str, &'a Conflict);
 
-impl Policy {
-    /// How holdings that were recorded under `earlier` must be renamed. The moves happen all at once, since two
-    /// sides may swap names.
-    pub fn moves_since(&self, earlier: &Self) -> Vec<SideMove> {
-        if earlier.conflicts.is_empty() {
-            return Vec::new();
-        }
-        let edit = ConflictEdit { earlier, later: self, renamed: Successors::between(earlier, self) };
-        let named = |conflict: &str, side: &str| SideName { conflict: conflict.into(), side: side.into() };
-        let mut moves = Vec::new();
-        for ((old_name, old), successor) in earlier.conflicts.named().zip(edit.successors_of_conflicts()) {
-            let Some((new_name, new)) = successor else {
-                moves.extend(
-                    old.sides.iter().map(|side| SideMove { from: named(old_name, &side.name), to: None }),
-                );
-                continue;
-            };
-            for (from, to) in edit.successors_of_sides(old, new) {
-                let from = named(old_name, from);
-                let to = to.map(|to| named(new_name, &to));
-                if to.as_ref() != Some(&from) {
-                    moves.push(SideMove { from, to });
-                }
+pub(crate) fn moves_since(later: &Policy, earlier: &Policy) -> Vec<SideMove> {
+    if earlier.conflict_table().is_empty() {
+        return Vec::new();
+    }
+    let edit = ConflictEdit { earlier, later, renamed: Successors::between(earlier, later) };
+    let named = |conflict: &str, side: &str| SideName { conflict: conflict.into(), side: side.into() };
+    let mut moves = Vec::new();
+    for ((old_name, old), successor) in earlier.conflict_table().named().zip(edit.successors_of_conflicts()) {
+        let Some((new_name, new)) = successor else {
+            moves.extend(
+                old.sides.iter().map(|side| SideMove { from: named(old_name, &side.name), to: None }),
+            );
+            continue;
+        };
+        for (from, to) in edit.successors_of_sides(old, new) {
+            let from = named(old_name, from);
+            let to = to.map(|to| named(new_name, &to));
+            if to.as_ref() != Some(&from) {
+                moves.push(SideMove { from, to });
             }
         }
-        moves
     }
+    moves
+}
 
-    fn defines_no_side_of(&self, conflict: &Conflict) -> bool {
-        !conflict.sides.iter().any(|side| self.defines(side.kind, &side.name))
-    }
+fn defines_no_side_of(policy: &Policy, conflict: &Conflict) -> bool {
+    !conflict.sides.iter().any(|side| defines(policy, side.kind, &side.name))
+}
 
-    fn defines(&self, kind: SideKind, name: &str) -> bool {
-        match kind {
-            SideKind::Permission => self.permissions.id(name).is_some(),
-            SideKind::Role(_) => self.roles.id(name).is_some(),
-        }
+fn defines(policy: &Policy, kind: SideKind, name: &str) -> bool {
+    match kind {
+        SideKind::Permission => policy.permissions().id(name).is_some(),
+        SideKind::Role(_) => policy.roles().id(name).is_some(),
     }
+}
 
-    /// If any conflict is new or changed, grants made under `earlier` may hold sides that were never
-    /// recorded. This is how far back they must be looked at.
-    pub fn look_back_since(&self, earlier: &Self) -> Option<Remember> {
-        let shape = |policy: &Self, conflict: &Conflict| -> BTreeSet<_> {
-            let sides = conflict.sides.iter();
-            sides
-                .map(|side| (side.name.clone(), policy.permissions.sorted_names(side.permissions.iter())))
-                .collect()
-        };
-        let changed = self.conflicts.rows().iter().filter(|(name, new)| {
-            let old = earlier.conflicts.get(name);
-            old.is_none_or(|old| old.remember < new.remember || shape(earlier, old) != shape(self, new))
-        });
-        changed.map(|(_, conflict)| conflict.remember).max()
-    }
+pub(crate) fn look_back_since(later: &Policy, earlier: &Policy) -> Option<Remember> {
+    let shape = |policy: &Policy, conflict: &Conflict| -> BTreeSet<_> {
+        let sides = conflict.sides.iter();
+        sides
+            .map(|side| (side.name.clone(), policy.permissions().sorted_names(side.permissions.iter())))
+            .collect()
+    };
+    let changed = later.conflict_table().rows().iter().filter(|(name, new)| {
+        let old = earlier.conflict_table().get(name);
+        old.is_none_or(|old| old.remember < new.remember || shape(earlier, old) != shape(later, new))
+    });
+    changed.map(|(_, conflict)| conflict.remember).max()
 }
 
 /// The conflicts before and after one change of policy.
@@ -93,34 +89,40 @@ impl<'a> ConflictEdit<'a> {
     fn successors_of_conflicts(&self) -> Vec<Option<NamedConflict<'a>>> {
         let Self { earlier, later, .. } = *self;
         let is_unchanged = |name: &str, new: &Conflict| {
-            earlier.conflicts.get(name).is_some_and(|old| self.later_side_names(old) == side_names(new))
+            earlier
+                .conflict_table()
+                .get(name)
+                .is_some_and(|old| self.later_side_names(old) == side_names(new))
         };
         let mut by_sides = HashMap::new();
-        for (name, new) in later.conflicts.named().filter(|(name, new)| !is_unchanged(name, new)) {
+        for (name, new) in later.conflict_table().named().filter(|(name, new)| !is_unchanged(name, new)) {
             by_sides.entry(side_names(new)).or_insert((name, new));
         }
         let plain_successor = |(name, old): NamedConflict<'a>| {
             let sides = self.later_side_names(old);
             let with_same_sides = by_sides.get(&sides).copied();
-            match later.conflicts.get(name) {
+            match later.conflict_table().get(name) {
                 Some(new) if with_same_sides.is_none() || !side_names(new).is_disjoint(&sides) => {
                     Some((name, new))
                 }
                 _ => with_same_sides,
             }
         };
-        let mut successors: Vec<_> = earlier.conflicts.named().map(plain_successor).collect();
+        let mut successors: Vec<_> = earlier.conflict_table().named().map(plain_successor).collect();
 
         let mut taken: HashSet<_> = successors.iter().flatten().map(|&(name, _)| name).collect();
-        let arrived: Vec<_> =
-            later.conflicts.named().filter(|(name, _)| earlier.conflicts.get(name).is_none()).collect();
+        let arrived: Vec<_> = later
+            .conflict_table()
+            .named()
+            .filter(|(name, _)| earlier.conflict_table().get(name).is_none())
+            .collect();
         let mut by_side = HashMap::<&str, Vec<_>>::new();
         for &(name, new) in &arrived {
             new.sides.iter().for_each(|side| by_side.entry(&side.name).or_default().push((name, new)));
         }
         // With every side renamed at once, only their order tells which conflict became which.
-        let mut all_new = arrived.iter().copied().filter(|(_, new)| earlier.defines_no_side_of(new));
-        for ((_, old), successor) in earlier.conflicts.named().zip(&mut successors) {
+        let mut all_new = arrived.iter().copied().filter(|(_, new)| defines_no_side_of(earlier, new));
+        for ((_, old), successor) in earlier.conflict_table().named().zip(&mut successors) {
             if successor.is_some() {
                 continue;
             }
@@ -132,7 +134,7 @@ impl<'a> ConflictEdit<'a> {
             // A conflict that lacks at most one of the sides has one of any two.
             let related = sides.iter().take(2).filter_map(|side| by_side.get(side)).flatten().copied();
             *successor = related.filter(is_near).min_by_key(|(name, _)| taken.contains(name));
-            if successor.is_none() && later.defines_no_side_of(old) {
+            if successor.is_none() && defines_no_side_of(later, old) {
                 *successor = all_new.find(|(name, _)| !taken.contains(name));
             }
             taken.extend(successor.map(|(name, _)| name));
@@ -154,11 +156,11 @@ impl<'a> ConflictEdit<'a> {
         let continued: HashSet<_> = old.sides.iter().filter_map(plain_successor).collect();
         let departed = old.sides.iter().filter(|side| plain_successor(side).is_none()).count();
         let arrivals: Vec<_> = new.sides.iter().filter(|side| !continued.contains(&*side.name)).collect();
-        let only_known_arrivals = arrivals.iter().all(|side| earlier.defines(side.kind, &side.name));
+        let only_known_arrivals = arrivals.iter().all(|side| defines(earlier, side.kind, &side.name));
         let presumed_successor = |Side { name, kind, .. }: &Side| match arrivals[..] {
             [] => None,
             [only] if departed == 1 && resembles(earlier, name, later, &only.name) => Some(only.name.clone()),
-            _ if only_known_arrivals && later.defines(*kind, name) => None,
+            _ if only_known_arrivals && defines(later, *kind, name) => None,
             [only] if departed == 1 => Some(only.name.clone()),
             _ if taken.contains(name.as_str()) => Some(format!("{name} (former)")),
             _ => Some(name.clone()),
@@ -172,7 +174,7 @@ impl<'a> ConflictEdit<'a> {
         for side in new.sides.iter().filter(|side| matches!(side.kind, SideKind::Role(_))) {
             let formers = newly_renamed_from(earlier, later, &side.name);
             let long_gone =
-                formers.filter(|former| earlier.roles.id(former).is_none() && !after.contains(former));
+                formers.filter(|former| earlier.roles().id(former).is_none() && !after.contains(former));
             successors.extend(
                 long_gone
                     .filter(|former| !before.contains(former))
@@ -185,7 +187,8 @@ impl<'a> ConflictEdit<'a> {
 
 /// Whether a permission does, or is offered as, the same as one of another policy's.
 fn resembles(policy: &Policy, name: &str, other: &Policy, other_name: &str) -> bool {
-    let (Some(own), Some(theirs)) = (policy.permissions.get(name), other.permissions.get(other_name)) else {
+    let (Some(own), Some(theirs)) = (policy.permissions().get(name), other.permissions().get(other_name))
+    else {
         return false;
     };
     (!own.targets.is_empty() && opened_by(policy, own) == opened_by(other, theirs))

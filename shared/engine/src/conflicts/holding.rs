@@ -11,7 +11,9 @@ use crate::organisation::Applicant;
 /// A group within one organisation whose grants count together.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Pool {
+    /// All of it.
     Organisation,
+    /// One user, by id.
     User(String),
     /// Everyone whose lineage has this role.
     Role(String),
@@ -46,14 +48,18 @@ impl fmt::Display for Pool {
 /// One side of one conflict.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema)]
 pub struct SideName {
+    /// The conflict's name.
     pub conflict: String,
+    /// The name of the permission or role that the side is.
     pub side: String,
 }
 
 /// A pool of the applicant's organisation was granted a side.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Holding {
+    /// Who holds it.
     pub pool: Pool,
+    /// What is held.
     pub side: SideName,
     /// The grant's original expiry, even if it was revoked sooner.
     pub expires_at: Timestamp,

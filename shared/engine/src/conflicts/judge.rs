@@ -7,16 +7,18 @@ use serde::{Deserialize, Serialize};
 
 use super::holding::{Holding, Pool, SideName};
 use crate::organisation::Applicant;
-use crate::policy::{Policy, Scope, SideId};
-use crate::remember::Remember;
-use crate::table::{ConflictId, IdSet, PermissionId};
+use crate::policy::{Policy, Scope};
+use crate::table::{IdSet, PermissionId};
 
 /// Why a side is refused, from the least to the most lasting cause.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Objection {
+    /// The request itself spans too many sides.
     AskedTogether,
+    /// Others in the applicant's pool hold too many other sides.
     HeldByColleagues,
+    /// The applicant holds too many other sides.
     HeldByApplicant,
 }
 
@@ -43,14 +45,14 @@ pub(crate) fn judge(
 ) -> HashMap<PermissionId, Objection> {
     let mut held = HashMap::<&str, HashMap<&Pool, BTreeSet<&str>>>::new();
     for Holding { pool, side: SideName { conflict, side }, expires_at } in holdings {
-        if policy.conflicts.get(conflict).is_some_and(|it| *expires_at > it.remember.horizon(now)) {
+        if policy.conflict_table().get(conflict).is_some_and(|it| *expires_at > it.remember.horizon(now)) {
             held.entry(conflict).or_default().entry(pool).or_default().insert(side);
         }
     }
 
     let mut refused = HashMap::new();
     for (id, touched) in policy.sides_touched(requested) {
-        let (conflict, held) = (&policy.conflicts[id], held.get(policy.conflicts.name(id)));
+        let (conflict, held) = (&policy.conflict_table()[id], held.get(policy.conflict_table().name(id)));
         let sides = touched.iter().map(|&side| &conflict.sides[side]);
         let asked = sides.clone().map(|side| side.name.as_str()).collect();
         let losing =
@@ -93,33 +95,12 @@ pub(super) fn objections<'a, S: Copy + Ord + 'a>(
     refused
 }
 
-impl Policy {
-    pub(crate) fn sides_touched(
-        &self,
-        permissions: &IdSet<PermissionId>,
-    ) -> BTreeMap<ConflictId, BTreeSet<usize>> {
-        let mut touched = BTreeMap::<_, BTreeSet<_>>::new();
-        for &SideId { conflict, side } in permissions.iter().flat_map(|id| self.sides_held_by(id)) {
-            touched.entry(conflict).or_default().insert(side);
-        }
-        touched
-    }
-
-    /// The sides that a grant of these permissions holds.
-    pub fn sides_of(&self, permissions: &[String]) -> Vec<SideName> {
-        let ids = permissions.iter().filter_map(|name| self.permissions.id(name)).collect();
-        let name = |conflict, side: usize| SideName {
-            conflict: self.conflicts.name(conflict).to_owned(),
-            side: self.conflicts[conflict].sides[side].name.clone(),
-        };
-        let touched = self.sides_touched(&ids).into_iter();
-        touched
-            .flat_map(|(conflict, sides)| sides.into_iter().map(move |side| name(conflict, side)))
-            .collect()
-    }
-
-    /// How long a conflict remembers, if the policy has it.
-    pub fn remembers(&self, conflict: &str) -> Option<Remember> {
-        self.conflicts.get(conflict).map(|conflict| conflict.remember)
-    }
+pub(crate) fn sides_of(policy: &Policy, permissions: &[String]) -> Vec<SideName> {
+    let ids = permissions.iter().filter_map(|name| policy.permissions().id(name)).collect();
+    let name = |conflict, side: usize| SideName {
+        conflict: policy.conflict_table().name(conflict).to_owned(),
+        side: policy.conflict_table()[conflict].sides[side].name.clone(),
+    };
+    let touched = policy.sides_touched(&ids).into_iter();
+    touched.flat_map(|(conflict, sides)| sides.into_iter().map(move |side| name(conflict, side))).collect()
 }

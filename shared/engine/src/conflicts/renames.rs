@@ -7,7 +7,7 @@ use itertools::Itertools;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use super::carry_over::SideMove;
+use super::carry_over::{SideMove, moves_since};
 use super::successors::{Opened, concepts_of, opened_by, roles_listing};
 use crate::policy::Policy;
 
@@ -53,9 +53,9 @@ fn renames_between(earlier: &Policy, later: &Policy) -> BTreeSet<(String, String
 
     let mut renames: BTreeSet<_> =
         renames.into_iter().map(|(from, to)| (from.to_owned(), to.to_owned())).collect();
-    for SideMove { from, to } in later.moves_since(earlier) {
+    for SideMove { from, to } in moves_since(later, earlier) {
         let is_renamed = |to: &String| {
-            *to != from.side && earlier.permissions.id(&from.side).and(later.permissions.id(to)).is_some()
+            *to != from.side && earlier.permissions().id(&from.side).and(later.permissions().id(to)).is_some()
         };
         renames.extend(to.map(|to| to.side).filter(is_renamed).map(|to| (from.side.clone(), to)));
     }
@@ -80,8 +80,8 @@ fn pairs<'a, K: Eq + Hash>(departed: Grouped<'a, K>, arrived: Grouped<'a, K>) ->
 /// What the permissions of `policy` open, and those of the same names in `other` do not.
 fn openings_lost<'a>(policy: &'a Policy, other: &'a Policy) -> Grouped<'a, Opened<'a>> {
     let mut lost = Grouped::new();
-    for (name, permission) in policy.permissions.named() {
-        let namesake = other.permissions.get(name);
+    for (name, permission) in policy.permissions().named() {
+        let namesake = other.permissions().get(name);
         let kept: HashSet<_> = namesake.into_iter().flat_map(|namesake| opened_by(other, namesake)).collect();
         for opened in opened_by(policy, permission).into_iter().filter(|opened| !kept.contains(opened)) {
             lost.entry(opened).or_default().push(name);
@@ -100,8 +100,8 @@ enum Trait<'a> {
 /// Of the permissions that `other` lacks, and that are not `paired` yet.
 fn traits_of_lost<'a>(policy: &'a Policy, other: &Policy, paired: &HashSet<&str>) -> Grouped<'a, Trait<'a>> {
     let mut lost = Grouped::new();
-    for (name, permission) in policy.permissions.named() {
-        if other.permissions.id(name).is_some() || paired.contains(name) {
+    for (name, permission) in policy.permissions().named() {
+        if other.permissions().id(name).is_some() || paired.contains(name) {
             continue;
         }
         if !permission.concepts.is_empty() {

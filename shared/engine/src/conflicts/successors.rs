@@ -4,19 +4,19 @@ use std::collections::{BTreeSet, HashMap};
 use std::hash::Hash;
 
 use super::name_history::newly_renamed_from;
-use crate::policy::{Permission, Policy, SideKind, What};
+use crate::policy::{Permission, Policy, ResourceSelector, SideKind};
 use crate::spelling::folded;
 
 /// An action on a resource, or a route, in terms that mean the same in every policy.
-pub(super) type Opened<'a> = (Option<&'a str>, What);
+pub(super) type Opened<'a> = (Option<&'a str>, ResourceSelector);
 
 /// What a permission lets one do, in a fixed order.
 pub(super) fn opened_by<'a>(policy: &'a Policy, permission: &Permission) -> Vec<Opened<'a>> {
     let targets = permission.targets.iter();
     let mut opened: Vec<_> = targets
-        .map(|target| (target.action.map(|id| policy.actions.names.name(id)), target.resource.normalised()))
+        .map(|target| (target.action.map(|id| policy.actions().names.name(id)), target.resource.normalised()))
         .collect();
-    opened.sort_by_cached_key(|(action, resource)| (*action, policy.describe_what(resource)));
+    opened.sort_by_cached_key(|(action, resource)| (*action, resource.describe(policy)));
     opened.dedup();
     opened
 }
@@ -26,7 +26,7 @@ pub(super) fn concepts_of(permission: &Permission) -> BTreeSet<String> {
 }
 
 pub(super) fn roles_listing<'a>(policy: &'a Policy, permission: &Permission) -> BTreeSet<&'a str> {
-    permission.listed_by.iter().map(|&id| policy.roles.name(id)).collect()
+    permission.listed_by.iter().map(|&id| policy.roles().name(id)).collect()
 }
 
 /// The renames that are beyond doubt. The old name may have gone to something else, as in a swap.
@@ -69,10 +69,10 @@ fn unique_pairs<'a, K: Eq + Hash>(
 /// by its roles.
 fn renamed_permissions<'a>(earlier: &'a Policy, later: &'a Policy) -> HashMap<&'a str, &'a str> {
     let redefined = |policy: &'a Policy, other: &'a Policy| {
-        policy.permissions.named().filter_map(move |(name, permission)| {
+        policy.permissions().named().filter_map(move |(name, permission)| {
             let opened = opened_by(policy, permission);
             let is_same =
-                other.permissions.get(name).is_some_and(|namesake| opened_by(other, namesake) == opened);
+                other.permissions().get(name).is_some_and(|namesake| opened_by(other, namesake) == opened);
             (!opened.is_empty() && !is_same).then_some((opened, name))
         })
     };
@@ -87,7 +87,7 @@ fn renamed_permissions<'a>(earlier: &'a Policy, later: &'a Policy) -> HashMap<&'
     for key_of in [by_concepts, by_roles] {
         let unpaired = |policy: &'a Policy, other: &Policy, paired: BTreeSet<&str>| {
             let only_here =
-                policy.permissions.named().filter(|(name, _)| other.permissions.id(name).is_none());
+                policy.permissions().named().filter(|(name, _)| other.permissions().id(name).is_none());
             let keyed = only_here
                 .filter(|(name, _)| !paired.contains(name))
                 .map(|(name, permission)| (key_of(policy, permission), name));
@@ -108,9 +108,9 @@ fn renamed_roles<'a>(
 ) -> HashMap<&'a str, &'a str> {
     let sides = |policy: &'a Policy, renamed: &HashMap<&'a str, &'a str>| {
         let mut roles = HashMap::<&str, BTreeSet<&str>>::new();
-        for side in policy.conflicts.iter().flat_map(|(_, conflict)| &conflict.sides) {
+        for side in policy.conflict_table().iter().flat_map(|(_, conflict)| &conflict.sides) {
             let SideKind::Role(id) = side.kind else { continue };
-            let names = policy.roles[id].authorised.iter().map(|id| policy.permissions.name(id));
+            let names = policy.roles()[id].authorised.iter().map(|id| policy.permissions().name(id));
             let names = names.map(|name| renamed.get(name).copied().unwrap_or(name));
             roles.entry(&side.name).or_insert_with(|| names.collect());
         }

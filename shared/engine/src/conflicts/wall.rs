@@ -14,14 +14,19 @@ use crate::remember::Remember;
 use crate::snapshot::Snapshot;
 use crate::table::{IdSet, PermissionId};
 
+/// A conflict whose sides lie at different members.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Wall {
+    /// What it keeps apart.
     pub sides: Vec<WallSide>,
+    /// How many sides one pool may hold.
     #[serde(default = "one")]
     pub at_most: usize,
+    /// Whose grants are pooled.
     #[serde(default)]
     pub scope: Scope,
+    /// How long a side counts after its grant expires.
     #[serde(default)]
     pub remember: Remember,
 }
@@ -30,13 +35,16 @@ pub struct Wall {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct WallSide {
+    /// The provider.
     pub member: MemberId,
+    /// What is guarded there.
     pub concept: String,
 }
 
 /// Keeps an applicant from all that a concept stands for.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Barrier {
+    /// The concept of the wall's side.
     pub concept: String,
     /// Nothing if the coalition could not be asked.
     pub objection: Option<Objection>,
@@ -73,28 +81,27 @@ impl Wall {
     }
 }
 
-impl Snapshot {
-    /// Whether a side with this concept guards any of the permissions, however they were asked for.
-    pub fn guards_any(&self, concept: &str, permissions: &[String], organisation: &Organisation) -> bool {
-        let among = permissions.iter().filter_map(|name| self.policy.permissions.id(name)).collect();
-        !self.guarded(concept, organisation, &among).is_empty()
-    }
+pub(crate) fn guards_any(
+    snapshot: &Snapshot,
+    concept: &str,
+    permissions: &[String],
+    organisation: &Organisation,
+) -> bool {
+    let among = permissions.iter().filter_map(|name| snapshot.policy().permissions().id(name)).collect();
+    !guarded(snapshot, concept, organisation, &among).is_empty()
+}
 
-    /// Those `among` the permissions that the concept stands for, or that cover something that it opens.
-    pub(crate) fn guarded(
-        &self,
-        concept: &str,
-        organisation: &Organisation,
-        among: &IdSet<PermissionId>,
-    ) -> IdSet<PermissionId> {
-        let meant =
-            self.ontology.find(concept).map(|id| self.stands_for(id, organisation)).unwrap_or_default();
-        let targets = |id| self.policy.permissions[id].targets.iter().map(Target::normalised);
-        let covering: HashSet<_> =
-            meant.iter().flat_map(targets).flat_map(|it| self.policy.covering(&it)).collect();
-        among
-            .iter()
-            .filter(|&id| meant.contains(id) || targets(id).any(|it| covering.contains(&it)))
-            .collect()
-    }
+/// Those `among` the permissions that the concept stands for, or that cover something that it opens.
+pub(crate) fn guarded(
+    snapshot: &Snapshot,
+    concept: &str,
+    organisation: &Organisation,
+    among: &IdSet<PermissionId>,
+) -> IdSet<PermissionId> {
+    let meant =
+        snapshot.ontology().find(concept).map(|id| snapshot.stands_for(id, organisation)).unwrap_or_default();
+    let targets = |id| snapshot.policy().permissions()[id].targets.iter().map(Target::normalised);
+    let covering: HashSet<_> =
+        meant.iter().flat_map(targets).flat_map(|it| it.covering(snapshot.policy().actions())).collect();
+    among.iter().filter(|&id| meant.contains(id) || targets(id).any(|it| covering.contains(&it))).collect()
 }

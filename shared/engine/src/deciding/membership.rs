@@ -1,7 +1,7 @@
 //! What a one-place atom of a `derive` rule means for one question.
 
 use super::{Decider, Resource, Subject};
-use crate::policy::{Effect, Who};
+use crate::policy::{Effect, SubjectSelector};
 use crate::question::{Entity, Question};
 use crate::relations::{Category, Membership};
 
@@ -22,8 +22,8 @@ impl Membership for MembershipFor<'_> {
         let effect = self.effect;
         let policy = self.decider.policy;
         let who = match category {
-            Category::Role(id) => Who::Role(id),
-            Category::Group(id) => Who::Group(id),
+            Category::Role(id) => SubjectSelector::Role(id),
+            Category::Group(id) => SubjectSelector::Group(id),
             Category::Collection(id) if entity == self.question.resource.entity => {
                 return self.resource.collections.for_effect(effect).all.contains(id);
             }

@@ -5,10 +5,11 @@ use std::cell::OnceCell;
 
 use itertools::iproduct;
 
-use super::{Case, Match, Resource, Subject};
+use super::{Match, ResolvedQuestion, Resource, Subject};
 use crate::near_spelling::are_near;
 use crate::policy::{
-    AskedPath, Effect, EntityName, Policy, ROUTE_TYPE, Route, Segment, What, covers, matches_loosely,
+    AskedPath, Effect, EntityName, Policy, ROUTE_TYPE, ResourceSelector, Route, Segment, covers,
+    matches_loosely,
 };
 use crate::question::{Action, Described, Entity, Question};
 
@@ -32,7 +33,7 @@ pub(super) struct Readings<'a> {
 }
 
 pub(super) struct Reading<'a> {
-    pub(super) case: &'a Case<'a>,
+    pub(super) resolved: &'a ResolvedQuestion<'a>,
     /// Whether it is spelt as the question is. Only then can a permit apply.
     pub(super) is_exact: bool,
     /// Whether its resource is the first reading's.
@@ -50,11 +51,11 @@ struct ResourceName<'a> {
 
 /// Nothing if there are too many.
 pub(super) fn of<T>(
-    asked: &Case<'_>,
+    asked: &ResolvedQuestion<'_>,
     route: Option<&RouteQuestion<'_>>,
     then: impl FnOnce(&Readings<'_>) -> T,
 ) -> Option<T> {
-    let Case { policy, question, .. } = *asked;
+    let ResolvedQuestion { policy, question, .. } = *asked;
     let other_subjects = other_names_of_subject(asked);
     let near_actions = policy.known().actions_near(question.action.name);
     let path = route.and_then(|route| Some((route, route.path.as_ref().ok()?)));
@@ -63,7 +64,7 @@ pub(super) fn of<T>(
         None => Vec::from_iter(near_resources(policy, question.resource.entity).map(ResourceName::near)),
     };
     if resources.is_empty() && other_subjects.is_empty() && near_actions.is_empty() {
-        let only = Reading { case: asked, is_exact: true, is_first_resource: true, scope: None };
+        let only = Reading { resolved: asked, is_exact: true, is_first_resource: true, scope: None };
         return Some(then(&Readings { all: &[only], exceptions: OnceCell::new() }));
     }
     if path.is_none() {
@@ -93,7 +94,7 @@ pub(super) fn of<T>(
             None => (question.subject, asked.subject, name.entity()),
         });
     }
-    let resolved = resolve(asked, &resources, path.map(|(_, path)| path));
+    let resolved_resources = resolve(asked, &resources, path.map(|(_, path)| path));
 
     let places = || iproduct!(0..subjects.len(), 0..actions.len(), 0..resources.len());
     let questions: Vec<_> = places()
@@ -104,19 +105,25 @@ pub(super) fn of<T>(
             context: question.context,
         })
         .collect();
-    let cases: Vec<_> = places()
+    let resolved_questions: Vec<_> = places()
         .zip(&questions)
         .map(|((subject, _, resource), question)| {
             let (_, subject, origin) = subjects[subject];
-            let case = Case::new(asked.decider, question, subject, &resolved[resource]).called(origin);
+            let resolved =
+                ResolvedQuestion::new(asked.decider, question, subject, &resolved_resources[resource])
+                    .called(origin);
             // An outsider uses the same permissions, however the question is read.
-            if subject.local().is_some() { case } else { case.using(asked.used_permissions().clone()) }
+            if subject.local().is_some() {
+                resolved
+            } else {
+                resolved.using(asked.used_permissions().clone())
+            }
         })
         .collect();
     let all: Vec<_> = places()
-        .zip(&cases)
-        .map(|((subject, action, resource), case)| Reading {
-            case,
+        .zip(&resolved_questions)
+        .map(|((subject, action, resource), resolved)| Reading {
+            resolved,
             is_exact: subject == 0 && actions[action].1 && resources[resource].is_exact,
             is_first_resource: resource == 0,
             scope: resources[resource].scope.as_deref(),
@@ -126,20 +133,21 @@ pub(super) fn of<T>(
 }
 
 /// Two users that the policy stores are two people, however alike their ids.
-fn other_names_of_subject(asked: &Case<'_>) -> Vec<EntityName> {
+fn other_names_of_subject(asked: &ResolvedQuestion<'_>) -> Vec<EntityName> {
     let known = asked.policy.known();
     let mut names = known.subjects_near(asked.origin());
     if let Some(user) = asked.subject.local().and_then(|local| local.stored) {
         // The facts about a former id still bind whoever has been renamed from it.
         let former = user.former_names.renamed_from().iter().map(|id| Entity { kind: &user.kind, id });
-        names.extend(former.filter(|&former| asked.policy.relations.mentions(former)).map(EntityName::from));
+        names
+            .extend(former.filter(|&former| asked.policy.relations().mentions(former)).map(EntityName::from));
         names.retain(|name| !known.is_stored_subject(name.entity()));
     }
     names
 }
 
 /// Nothing if the name is only what some fact calls the subject.
-fn stored_subject<'a>(asked: &Case<'a>, name: &EntityName) -> Option<Subject<'a>> {
+fn stored_subject<'a>(asked: &ResolvedQuestion<'a>, name: &EntityName) -> Option<Subject<'a>> {
     if asked.subject.local().is_none() || !asked.policy.known().is_stored_subject(name.entity()) {
         return None;
     }
@@ -148,7 +156,7 @@ fn stored_subject<'a>(asked: &Case<'a>, name: &EntityName) -> Option<Subject<'a>
 
 /// Two resources that the policy stores are two things, however alike their ids.
 fn near_resources(policy: &Policy, resource: Entity<'_>) -> impl Iterator<Item = EntityName> {
-    let is_stored = |entity: Entity<'_>| policy.resources.get(entity).is_some();
+    let is_stored = |entity: Entity<'_>| policy.resources().get(entity).is_some();
     let mut names = policy.known().resources_near(resource);
     if !names.is_empty() && is_stored(resource) {
         names.retain(|name| !is_stored(name.entity()));
@@ -176,13 +184,13 @@ pub(crate) fn is_another_name_of(policy: &Policy, name: Entity<'_>, resource: En
         (Ok(route), Ok(path)) if is_route => matches_loosely(&route, &path.segments),
         _ => {
             are_near(name.id, resource.id)
-                && [name, resource].iter().any(|&it| policy.resources.get(it).is_none())
+                && [name, resource].iter().any(|&it| policy.resources().get(it).is_none())
         }
     }
 }
 
 fn names_of_route<'a>(
-    asked: &Case<'_>,
+    asked: &ResolvedQuestion<'_>,
     route: &RouteQuestion<'a>,
     path: &AskedPath<'a>,
 ) -> Vec<ResourceName<'a>> {
@@ -203,7 +211,7 @@ fn names_of_route<'a>(
     };
     for name in known.routes_matching(&path.segments) {
         // Only an exception asks how routes lie within each other.
-        let parsed = asked.policy.index.has_exceptions.then(|| Route::of_path(&name.id).ok()).flatten();
+        let parsed = asked.policy.index().has_exceptions.then(|| Route::of_path(&name.id).ok()).flatten();
         let scope = parsed.map(|route| route.segments().to_vec());
         let is_matched = scope.as_ref().is_some_and(|scope| covers(scope, &path.segments));
         add(ResourceName { is_exact: is_exact_kind && name.kind == ROUTE_TYPE && is_matched, name, scope });
@@ -219,20 +227,21 @@ fn names_of_route<'a>(
 
 /// A name that is not stored has the stored properties of what was asked for, or else of the deciding route.
 fn resolve<'a>(
-    asked: &Case<'a>,
+    asked: &ResolvedQuestion<'a>,
     names: &'a [ResourceName<'_>],
     path: Option<&AskedPath<'_>>,
 ) -> Vec<Resource<'a>> {
     let policy = asked.policy;
     let decoded = path.map(|path| Entity { kind: ROUTE_TYPE, id: &path.id });
     let lenders = decoded.into_iter().chain(names.first().map(|first| first.name.entity()));
-    let inherited = lenders.filter_map(|entity| policy.resources.get(entity)).next().map(|it| &it.properties);
-    let resolved = names.iter().map(|name| {
+    let inherited =
+        lenders.filter_map(|entity| policy.resources().get(entity)).next().map(|it| &it.properties);
+    let resolved_resources = names.iter().map(|name| {
         let resource =
             Resource::of(policy, Described { entity: name.name.entity(), ..asked.question.resource });
         Resource { stored: resource.stored.or(inherited), ..resource }
     });
-    resolved.collect()
+    resolved_resources.collect()
 }
 
 impl ResourceName<'_> {
@@ -245,9 +254,9 @@ impl Readings<'_> {
     /// Whether some deny applies that no exception outranks.
     pub(super) fn is_denied(&self) -> bool {
         self.all.iter().any(|reading| {
-            reading.case.any_match(Effect::Deny, &mut |deny| {
+            reading.resolved.any_match(Effect::Deny, &mut |deny| {
                 self.is_tried(reading, deny)
-                    && reading.case.applies(deny)
+                    && reading.resolved.applies(deny)
                     && self.outranking(reading, deny).is_none()
             })
         })
@@ -255,29 +264,31 @@ impl Readings<'_> {
 
     /// A deny that cannot tell one resource of a type from another is tried on the first alone.
     pub(super) fn is_tried(&self, reading: &Reading<'_>, deny: Match) -> bool {
-        let rule = &reading.case.policy.rules[deny.rule];
-        let first_kind = self.all.first().and_then(|first| first.case.resource.kind);
+        let rule = &reading.resolved.policy.rules()[deny.rule];
+        let first_kind = self.all.first().and_then(|first| first.resolved.resource.kind);
         let is_general = match &rule.what {
-            What::Any => true,
-            What::OfType(kind) => first_kind == Some(kind),
-            What::One { .. } | What::Collection(_) | What::Concept(_) => false,
+            ResourceSelector::Any => true,
+            ResourceSelector::OfType(kind) => first_kind == Some(kind),
+            ResourceSelector::One { .. } | ResourceSelector::Collection(_) | ResourceSelector::Concept(_) => {
+                false
+            }
         };
         reading.is_first_resource || !is_general || rule.is_conditional()
     }
 
     /// The exception, if any, that outranks a deny in one reading.
     pub(super) fn outranking(&self, denied: &Reading<'_>, deny: Match) -> Option<Match> {
-        let asked_action = self.all.first()?.case.question.action.name;
+        let asked_action = self.all.first()?.resolved.question.action.name;
         let outranks = |&&(place, exception): &&(usize, Match)| {
             let excepted = &self.all[place];
-            let action = excepted.case.question.action.name;
+            let action = excepted.resolved.question.action.name;
             let (is_within, is_narrower) = match excepted.scope.zip(denied.scope) {
                 Some((narrow, wide)) => (covers(wide, narrow), !covers(narrow, wide)),
                 None => (true, false),
             };
             is_within
-                && (action == asked_action || action == denied.case.question.action.name)
-                && denied.case.decider.outranks(exception, deny, is_narrower)
+                && (action == asked_action || action == denied.resolved.question.action.name)
+                && denied.resolved.decider.outranks(exception, deny, is_narrower)
         };
         self.exceptions().iter().find(outranks).map(|&(_, exception)| exception)
     }
@@ -286,7 +297,9 @@ impl Readings<'_> {
         self.exceptions.get_or_init(|| {
             let exact = self.all.iter().enumerate().filter(|(_, reading)| reading.is_exact);
             exact
-                .flat_map(|(place, reading)| reading.case.exceptions().into_iter().map(move |it| (place, it)))
+                .flat_map(|(place, reading)| {
+                    reading.resolved.exceptions().into_iter().map(move |it| (place, it))
+                })
                 .collect()
         })
     }

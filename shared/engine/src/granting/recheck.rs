@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use jiff::Timestamp;
 
 use super::choice::{GrantedRole, is_candidate};
-use super::{Admitted, Request};
+use super::{Admitted, Request, Timing};
 use crate::asking::Entitlement;
 use crate::conflicts::{self, Holding};
 use crate::table::IdSet;
@@ -55,10 +55,10 @@ impl Admitted<'_> {
         holdings: &[Holding],
         now: Timestamp,
     ) -> Result<(), Lapse> {
-        let policy = &self.snapshot.policy;
+        let policy = self.snapshot.policy();
         let mut granted = IdSet::default();
         for name in roles.iter().flat_map(|role| &role.permissions) {
-            match policy.permissions.id(name) {
+            match policy.permissions().id(name) {
                 Some(id) if self.requested.contains(id) => granted.extend([id]),
                 Some(id) if self.forbidden.contains(id) => return Err(Lapse::Forbidden(name.clone())),
                 Some(id) if self.unqualified.contains(id) => return Err(Lapse::NotQualified(name.clone())),
@@ -66,19 +66,19 @@ impl Admitted<'_> {
             }
         }
         for GrantedRole { name, permissions, .. } in roles.iter().filter(|role| !role.generated) {
-            let unchanged = policy.roles.id(name).is_some_and(|id| {
+            let unchanged = policy.roles().id(name).is_some_and(|id| {
                 is_candidate(policy, id, &self.organisation, &granted)
-                    && policy.permissions.sorted_names(policy.roles[id].authorised.iter()) == *permissions
+                    && policy.permissions().sorted_names(policy.roles()[id].authorised.iter()) == *permissions
             });
             if !unchanged {
                 return Err(Lapse::RoleChanged(name.clone()));
             }
         }
-        if self.snapshot.expiry(roles, now, expires_at) < expires_at {
+        if Timing::of(self.snapshot).expiry(roles, now, expires_at) < expires_at {
             return Err(Lapse::OutlastsSchedule);
         }
         match conflicts::judge(policy, self.applicant, &granted, holdings, now).into_keys().min() {
-            Some(id) => Err(Lapse::Conflict(policy.permissions.name(id).to_owned())),
+            Some(id) => Err(Lapse::Conflict(policy.permissions().name(id).to_owned())),
             None => Ok(()),
         }
     }

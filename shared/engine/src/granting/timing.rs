@@ -3,13 +3,25 @@
 use jiff::Timestamp;
 
 use super::GrantedRole;
+use crate::policy::Policy;
 use crate::snapshot::Snapshot;
 use crate::table::{IdSet, PermissionId, RoleId};
+use crate::timetable::Calendar;
 
 /// A grant that would need more ends early.
 const MAX_HANDOVERS: usize = 1_000;
 
-impl Snapshot {
+/// When the roles and permissions of a policy are on.
+pub(crate) struct Timing<'a> {
+    policy: &'a Policy,
+    calendar: &'a Calendar,
+}
+
+impl<'a> Timing<'a> {
+    pub(crate) fn of(snapshot: &'a Snapshot) -> Self {
+        Self { policy: snapshot.policy(), calendar: snapshot.calendar() }
+    }
+
     /// Those that only scheduled roles list, while none of these is on.
     pub(super) fn dormant(
         &self,
@@ -17,24 +29,23 @@ impl Snapshot {
         off: &IdSet<RoleId>,
     ) -> IdSet<PermissionId> {
         let is_dormant = |&id: &PermissionId| {
-            let listing = &self.policy.permissions[id].listed_by;
+            let listing = &self.policy.permissions()[id].listed_by;
             !listing.is_empty() && listing.iter().all(|&role| off.contains(role))
         };
         permissions.iter().filter(is_dormant).collect()
     }
 
-    /// When a grant of these roles must end: at `wanted`, or as a schedule that it relies on does.
-    pub fn expiry(&self, roles: &[GrantedRole], now: Timestamp, wanted: Timestamp) -> Timestamp {
-        let (policy, scheduled) = (&self.policy, self.policy.timetable.scheduled());
+    pub(crate) fn expiry(&self, roles: &[GrantedRole], now: Timestamp, wanted: Timestamp) -> Timestamp {
+        let (policy, scheduled) = (self.policy, self.policy.timetable().scheduled());
         if scheduled.is_empty() {
             return wanted;
         }
         let on_until = |role| self.calendar.on_until(role, now, wanted);
         let handed =
-            policy.seniority.at_or_below_any(roles.iter().filter_map(|role| policy.roles.id(&role.name)));
+            policy.seniority().at_or_below_any(roles.iter().filter_map(|role| policy.roles().id(&role.name)));
         let generated = roles.iter().filter(|role| role.generated).flat_map(|role| &role.permissions);
         let of_permissions = generated
-            .filter_map(|name| self.any_on_until(&policy.permissions.get(name)?.listed_by, now, wanted));
+            .filter_map(|name| self.any_on_until(&policy.permissions().get(name)?.listed_by, now, wanted));
         handed.shared_with(scheduled).iter().map(on_until).chain(of_permissions).fold(wanted, Timestamp::min)
     }
 

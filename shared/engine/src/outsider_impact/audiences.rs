@@ -57,7 +57,7 @@ impl<'a> Audiences<'a> {
 
         let mut subjects = terms.subjects.clone();
         if terms.depend_on_facts {
-            let in_facts = policies.into_iter().flat_map(|policy| policy.relations.ids(USER_TYPE, None));
+            let in_facts = policies.into_iter().flat_map(|policy| policy.relations().ids(USER_TYPE, None));
             subjects.extend(in_facts.filter(|id| Applicant::could_be_called(id)));
         }
         let mut users = Vec::new();

@@ -33,7 +33,7 @@ pub(super) fn named_by<'a>(
 ) -> Limited<Patterns<'a>> {
     let mut patterns = Patterns::new();
     for policy in [after, before] {
-        for permission in policy.permissions.names() {
+        for permission in policy.permissions().names() {
             for route in policy.routes(permission) {
                 budget.spend_on_items(route.segments().len())?;
                 let pattern = add(&mut patterns, route);

@@ -46,7 +46,7 @@ impl<'p, 'a> Prober<'p, 'a> {
 
     /// The permissions of the roles, as far as this policy has them.
     pub(super) fn permissions_of(&self, roles: &[GrantedRole]) -> BTreeSet<&'a str> {
-        let table = &self.snapshot.policy().permissions;
+        let table = self.snapshot.policy().permissions();
         let names = roles.iter().flat_map(|role| &role.permissions);
         names.filter_map(|name| table.id(name)).map(|id| table.name(id)).collect()
     }
@@ -60,7 +60,7 @@ impl<'p, 'a> Prober<'p, 'a> {
         let policy = self.snapshot.policy();
         let mut candidates = Candidates::new();
         for &name in permissions {
-            let Some(permission) = policy.permissions.get(name) else { continue };
+            let Some(permission) = policy.permissions().get(name) else { continue };
             let mut add = |probes: Vec<Probe<'a>>| {
                 budget.spend_on_items(4 * probes.len())?;
                 for probe in probes {
@@ -74,8 +74,8 @@ impl<'p, 'a> Prober<'p, 'a> {
             for target in &permission.targets {
                 let classes = self.probes.resources.matching(&target.resource);
                 let Some(named) = target.action.filter(|_| !classes.is_empty()) else { continue };
-                for id in policy.actions.reach(Effect::Permit).at_or_below(named) {
-                    let action = policy.actions.names.name(id);
+                for id in policy.actions().reach(Effect::Permit).at_or_below(named) {
+                    let action = policy.actions().names.name(id);
                     let probe = |resource_class| Probe::Action { resource_class, action };
                     add(classes.clone().map(probe).collect())?;
                 }
@@ -117,7 +117,7 @@ impl<'p, 'a> Prober<'p, 'a> {
         let unsettled =
             self.rules.unsettled(|part| holder.unknowns.contains(&part) || self.stands_in_for(probe, part));
         let decider = |outlook| {
-            let decider = Decider::new(self.snapshot.policy(), &self.snapshot.topics, outlook);
+            let decider = Decider::new(self.snapshot.policy(), self.snapshot.topics(), outlook);
             decider.doubting(&unsettled).for_outsider(Outsider { request: holder.request, roles: &roles })
         };
         let question = self.question(holder, probe);

@@ -111,10 +111,11 @@ impl<'s, 'a> Search<'s, 'a> {
         if offered.len() <= MAX_COMBINED {
             requests.extend(combinations(offered));
         } else {
-            for (_, role) in policy.roles.iter() {
+            for (_, role) in policy.roles().iter() {
                 self.budget.spend_on_items(role.authorised.len())?;
-                requests
-                    .insert(self.concepts_for(role.authorised.iter().map(|id| policy.permissions.name(id))));
+                requests.insert(
+                    self.concepts_for(role.authorised.iter().map(|id| policy.permissions().name(id))),
+                );
             }
         }
         for concepts in requests.iter().filter(|concepts| concepts.len() > 1) {

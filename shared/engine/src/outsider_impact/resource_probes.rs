@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::budget::{Budget, Limited};
 use super::names::near_spelling;
 use super::rules::RuleTerms;
-use crate::policy::{Policy, ROUTE_TYPE, What};
+use crate::policy::{Policy, ROUTE_TYPE, ResourceSelector};
 use crate::question::Entity;
 use crate::verification::{Survey, classes};
 
@@ -48,7 +48,7 @@ impl<'a> ResourceProbes<'a> {
     }
 
     /// The classes that a permission on these resources may reach.
-    pub(super) fn matching(&self, resources: &What) -> Range<usize> {
+    pub(super) fn matching(&self, resources: &ResourceSelector) -> Range<usize> {
         if let Some(resource) = resources.entity() {
             return self.by_first_resource.get(&resource).map_or(0..0, |&place| place..place + 1);
         }
@@ -70,7 +70,7 @@ fn is_route(resource: Entity<'_>) -> bool {
 
 fn offers_actions(policy: &Policy) -> bool {
     let offered = policy.offered_permissions();
-    let permissions = offered.iter().filter_map(|name| policy.permissions.get(name));
+    let permissions = offered.iter().filter_map(|name| policy.permissions().get(name));
     let mut targets = permissions.flat_map(|permission| &permission.targets);
     targets.any(|target| !target.resource.entity().is_some_and(is_route))
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use crate::condition::{Input, InputUse, Usage};
-use crate::policy::{Effect, Policy, Rule, Who};
+use crate::policy::{Effect, Policy, Rule, SubjectSelector};
 use crate::table::RuleId;
 
 /// A part of a question for which a probe may have only a stand-in.
@@ -58,7 +58,7 @@ impl<'a> OutsiderRules<'a> {
     /// Adds what the rules name to `terms`.
     pub(super) fn of(policy: &'a Policy, terms: &mut RuleTerms<'a>) -> Self {
         let mut rules = Self::default();
-        for (id, rule) in policy.rules.iter().filter(|(_, rule)| binds_outsiders(rule)) {
+        for (id, rule) in policy.rules().iter().filter(|(_, rule)| binds_outsiders(rule)) {
             terms.note_selectors(policy, rule);
             let mut unknowns = Vec::new();
             let mut property_keys = Vec::new();
@@ -71,7 +71,7 @@ impl<'a> OutsiderRules<'a> {
             if !unknowns.is_empty() {
                 rules.open_ended.push((id, unknowns));
             }
-            rules.by_name.insert(policy.rules.name(id), OutsiderRule { rule, property_keys });
+            rules.by_name.insert(policy.rules().name(id), OutsiderRule { rule, property_keys });
         }
         rules
     }
@@ -97,7 +97,7 @@ impl<'a> OutsiderRules<'a> {
 
 fn binds_outsiders(rule: &Rule) -> bool {
     match rule.effect {
-        Effect::Deny => !matches!(rule.who, Who::User(_) | Who::Group(_)),
+        Effect::Deny => !matches!(rule.who, SubjectSelector::User(_) | SubjectSelector::Group(_)),
         Effect::Permit => rule.is_exception && rule.who.is_outside(),
     }
 }
@@ -105,14 +105,16 @@ fn binds_outsiders(rule: &Rule) -> bool {
 impl<'a> RuleTerms<'a> {
     fn note_selectors(&mut self, policy: &'a Policy, rule: &Rule) {
         match rule.who {
-            Who::Organisation(id) => self.organisations.extend([policy.named.organisations.name(id)]),
-            Who::Concept(id) => self.credentials.extend([policy.named.topics.name(id)]),
-            Who::Role(_) => self.depend_on_roles = true,
-            Who::Anyone | Who::User(_) | Who::Group(_) => {}
+            SubjectSelector::Organisation(id) => {
+                self.organisations.extend([policy.named().organisations.name(id)])
+            }
+            SubjectSelector::Concept(id) => self.credentials.extend([policy.named().topics.name(id)]),
+            SubjectSelector::Role(_) => self.depend_on_roles = true,
+            SubjectSelector::Anyone | SubjectSelector::User(_) | SubjectSelector::Group(_) => {}
         }
         let reached =
-            policy.actions.reach(rule.effect).at_or_below_any(rule.actions.iter().flatten().copied());
-        self.actions.extend(reached.iter().map(|id| policy.actions.names.name(id)));
+            policy.actions().reach(rule.effect).at_or_below_any(rule.actions.iter().flatten().copied());
+        self.actions.extend(reached.iter().map(|id| policy.actions().names.name(id)));
         self.depend_on_facts |= rule.via.is_some();
     }
 

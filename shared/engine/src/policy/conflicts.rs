@@ -51,11 +51,14 @@ pub(crate) struct SideId {
 /// Whose grants are pooled.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-#[schemars(rename = "ConflictScope")]
+#[schemars(rename = "ConflictScope", transform = coalition_base::schema::plain_enum)]
 pub enum Scope {
+    /// One user's.
     User,
+    /// One user's, and those of all who are under one role.
     #[default]
     Hierarchy,
+    /// All of one organisation's.
     Organisation,
 }
 
@@ -233,7 +236,8 @@ impl Reader<'_> {
             }
         }
         for (target, owner) in owners.into_iter().filter_map(|(target, owner)| Some((target, owner?))) {
-            for covering in self.policy.covering(&target).iter().filter_map(|wider| self.by_target.get(wider))
+            for covering in
+                target.covering(self.policy.actions()).iter().filter_map(|wider| self.by_target.get(wider))
             {
                 sides[owner].permissions.add_all(covering);
             }

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::Policy;
 use super::rules::Effect;
-use super::selector::{Target, What, Who};
+use super::selector::{ResourceSelector, SubjectSelector, Target};
 use crate::hierarchy::Hierarchy;
 use crate::table::{ActionId, CollectionId, IdSet, PermissionId, RoleId, RuleId, TopicId};
 
@@ -17,8 +17,8 @@ pub(crate) const FEW: usize = 8;
 
 #[derive(Debug, Default)]
 pub(crate) struct Index {
-    permits: Shelves,
-    denies: Shelves,
+    permits: ByResource,
+    denies: ByResource,
     /// The ids of the resources that rules, permissions and collections name, by type.
     pub(crate) mentioned: BTreeMap<CompactString, BTreeSet<CompactString>>,
     /// The roles that are the subject of a permit, or inherit one that is. No outsider is handed one.
@@ -32,22 +32,22 @@ pub(crate) struct Index {
 }
 
 #[derive(Debug, Default)]
-struct Shelves {
-    any: Shelf,
+struct ByResource {
+    any: ByAction,
     by_type: HashMap<CompactString, OfType>,
-    by_collection: HashMap<CollectionId, Shelf>,
-    by_topic: HashMap<TopicId, Shelf>,
+    by_collection: HashMap<CollectionId, ByAction>,
+    by_topic: HashMap<TopicId, ByAction>,
 }
 
 #[derive(Debug, Default)]
 struct OfType {
-    any: Shelf,
-    by_id: HashMap<CompactString, Shelf>,
+    any: ByAction,
+    by_id: HashMap<CompactString, ByAction>,
 }
 
 /// By action, in order.
 #[derive(Debug, Default)]
-struct Shelf(SmallVec<[Bucket; 1]>);
+struct ByAction(SmallVec<[Bucket; 1]>);
 
 /// All that is about one action on one selection of resources.
 #[derive(Debug, Default)]
@@ -57,12 +57,12 @@ pub(crate) struct Bucket {
     /// The roles that list those permissions, cut off once they are more than a few.
     listed_by: SmallVec<[RoleId; 2]>,
     /// In order.
-    pub(crate) rules: Vec<(Who, RuleId)>,
+    pub(crate) rules: Vec<(SubjectSelector, RuleId)>,
 }
 
 /// What a resource is looked up by.
 #[derive(Clone, Copy)]
-pub(crate) struct Filing<'a> {
+pub(crate) struct ResourceKey<'a> {
     pub(crate) kind: Option<&'a str>,
     pub(crate) id: Option<&'a str>,
     pub(crate) collections: &'a IdSet<CollectionId>,
@@ -85,8 +85,8 @@ impl Index {
             }
             index.has_exceptions |= rule.is_exception;
             index.is_conditional |= rule.is_conditional();
-            index.is_about_concepts |=
-                matches!(rule.who, Who::Concept(_)) || matches!(rule.what, What::Concept(_));
+            index.is_about_concepts |= matches!(rule.who, SubjectSelector::Concept(_))
+                || matches!(rule.what, ResourceSelector::Concept(_));
         }
         entries.sort_unstable_by_key(|&(action, _, entry)| (action, entry));
         for (action, what, entry) in entries {
@@ -108,7 +108,7 @@ impl Index {
         }
         policy.collections.listed().for_each(|entity| index.mention(Some(entity.kind), Some(entity.id)));
         let permitted = policy.rules.iter().filter_map(|(_, rule)| match (rule.effect, rule.who) {
-            (Effect::Permit, Who::Role(role)) => Some(role),
+            (Effect::Permit, SubjectSelector::Role(role)) => Some(role),
             _ => None,
         });
         index.above_permits = policy.seniority.at_or_above_any(permitted);
@@ -130,9 +130,9 @@ impl Index {
 
     /// The type, id and action of each permit that names all three.
     pub(super) fn singled_out(&self) -> impl Iterator<Item = (&str, &str, ActionId)> {
-        let shelves =
+        let by_resource =
             self.permits.by_type.iter().flat_map(|(kind, it)| it.by_id.iter().map(move |it| (kind, it)));
-        shelves.flat_map(|(kind, (id, Shelf(buckets)))| {
+        by_resource.flat_map(|(kind, (id, ByAction(buckets)))| {
             buckets.iter().filter_map(|bucket| Some((kind.as_str(), id.as_str(), bucket.action?)))
         })
     }
@@ -146,23 +146,23 @@ impl Index {
         &'a self,
         effect: Effect,
         (action, reach): (Option<ActionId>, &Hierarchy<ActionId>),
-        (resource, topics): (Filing<'_>, impl FnOnce() -> IdSet<TopicId>),
+        (resource, topics): (ResourceKey<'_>, impl FnOnce() -> IdSet<TopicId>),
         test: &mut impl FnMut(&'a Bucket) -> bool,
     ) -> bool {
-        let shelves = if effect == Effect::Permit { &self.permits } else { &self.denies };
-        let mut on_shelf = |shelf: &'a Shelf| shelf.any(action, reach, test);
-        let of_type = resource.kind.and_then(|kind| shelves.by_type.get(kind));
-        of_type.zip(resource.id).and_then(|(of_type, id)| of_type.by_id.get(id)).is_some_and(&mut on_shelf)
-            || of_type.is_some_and(|of_type| on_shelf(&of_type.any))
-            || (!shelves.by_collection.is_empty()
+        let by_resource = if effect == Effect::Permit { &self.permits } else { &self.denies };
+        let mut in_buckets = |by_action: &'a ByAction| by_action.any(action, reach, test);
+        let of_type = resource.kind.and_then(|kind| by_resource.by_type.get(kind));
+        of_type.zip(resource.id).and_then(|(of_type, id)| of_type.by_id.get(id)).is_some_and(&mut in_buckets)
+            || of_type.is_some_and(|of_type| in_buckets(&of_type.any))
+            || (!by_resource.by_collection.is_empty()
                 && resource
                     .collections
                     .iter()
-                    .filter_map(|id| shelves.by_collection.get(&id))
-                    .any(&mut on_shelf))
-            || (!shelves.by_topic.is_empty()
-                && topics().iter().filter_map(|id| shelves.by_topic.get(&id)).any(&mut on_shelf))
-            || on_shelf(&shelves.any)
+                    .filter_map(|id| by_resource.by_collection.get(&id))
+                    .any(&mut in_buckets))
+            || (!by_resource.by_topic.is_empty()
+                && topics().iter().filter_map(|id| by_resource.by_topic.get(&id)).any(&mut in_buckets))
+            || in_buckets(&by_resource.any)
     }
 }
 
@@ -173,21 +173,21 @@ impl Bucket {
     }
 }
 
-impl Shelves {
+impl ByResource {
     /// Actions must come in order.
-    fn bucket(&mut self, what: &What, action: Option<ActionId>) -> &mut Bucket {
-        let Shelf(buckets) = match what {
-            What::Any => &mut self.any,
-            What::OfType(kind) => &mut self.by_type.entry(kind.as_str().into()).or_default().any,
-            What::One { kind, id } => self
+    fn bucket(&mut self, what: &ResourceSelector, action: Option<ActionId>) -> &mut Bucket {
+        let ByAction(buckets) = match what {
+            ResourceSelector::Any => &mut self.any,
+            ResourceSelector::OfType(kind) => &mut self.by_type.entry(kind.as_str().into()).or_default().any,
+            ResourceSelector::One { kind, id } => self
                 .by_type
                 .entry(kind.as_str().into())
                 .or_default()
                 .by_id
                 .entry(id.as_str().into())
                 .or_default(),
-            What::Collection(id) => self.by_collection.entry(*id).or_default(),
-            What::Concept(id) => self.by_topic.entry(*id).or_default(),
+            ResourceSelector::Collection(id) => self.by_collection.entry(*id).or_default(),
+            ResourceSelector::Concept(id) => self.by_topic.entry(*id).or_default(),
         };
         if buckets.last().is_none_or(|last| last.action != action) {
             buckets.push(Bucket { action, ..Bucket::default() });
@@ -197,7 +197,7 @@ impl Shelves {
     }
 }
 
-impl Shelf {
+impl ByAction {
     fn any<'a>(
         &'a self,
         action: Option<ActionId>,

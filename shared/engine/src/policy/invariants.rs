@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use super::selector::{What, Who, read_actions};
+use super::selector::{ResourceSelector, SubjectSelector, read_actions};
 use super::{Mentions, Policy};
 use crate::document::{Fields, Node};
 use crate::problem::{Position, Problem, Report};
@@ -12,10 +12,10 @@ use crate::table::ActionId;
 pub(crate) struct Invariant {
     pub(crate) at: Position,
     pub(crate) name: Option<String>,
-    pub(crate) who: Who,
+    pub(crate) who: SubjectSelector,
     /// It must hold of each. `None` is "some action or other".
     pub(crate) actions: Vec<Option<ActionId>>,
-    pub(crate) what: What,
+    pub(crate) what: ResourceSelector,
     pub(crate) per: Per,
     pub(crate) bounds: Vec<Bound>,
 }
@@ -74,9 +74,11 @@ impl Invariant {
             ["subject", "action", "resource", "per", "reach", "at_least", "at_most", "name", "description"];
         let fields = Fields::of(node, "an invariant", &keys, report);
         fields.text("description", report);
-        let (who, what) =
-            (Who::read(&fields, policy, mentions, report), What::read(&fields, policy, mentions, report));
-        if who.is_some_and(Who::is_outside) {
+        let (who, what) = (
+            SubjectSelector::read(&fields, policy, mentions, report),
+            ResourceSelector::read(&fields, policy, mentions, report),
+        );
+        if who.is_some_and(SubjectSelector::is_outside) {
             report.error(node.at, "an invariant is about staff: its subject is a group, a role or a user");
         }
         if ["reach", "at_least", "at_most"].iter().all(|key| fields.get(key).is_none()) {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::route::{ROUTE_TYPE, Route};
-use super::selector::{Target, What, read_actions};
+use super::selector::{ResourceSelector, Target, read_actions};
 use super::{ConceptName, Mentions};
 use crate::audience::Audience;
 use crate::document::{Fields, Name, Node};
@@ -69,7 +69,7 @@ fn read_one(node: &Node, mentions: &mut Mentions, report: &mut Report) -> Permis
     targets.reserve_exact(routes.len());
     targets.extend(routes.iter().map(|route| Target {
         action: route.method().map(|method| mentions.actions.intern(method)),
-        resource: What::One { kind: ROUTE_TYPE.into(), id: route.path().into() },
+        resource: ResourceSelector::One { kind: ROUTE_TYPE.into(), id: route.path().into() },
     }));
     Permission {
         description,
@@ -86,7 +86,7 @@ fn read_one(node: &Node, mentions: &mut Mentions, report: &mut Report) -> Permis
 fn read_targets(permission: &Fields<'_>, mentions: &mut Mentions, report: &mut Report) -> Vec<Target> {
     let actions =
         permission.get("action").map(|_| read_actions(permission, mentions, report)).unwrap_or_default();
-    let resource = permission.written("resource").map_or(Some(What::Any), |node| {
+    let resource = permission.written("resource").map_or(Some(ResourceSelector::Any), |node| {
         if actions.is_empty() {
             report.error(node.at, "a `resource` needs an `action` beside it");
         }
@@ -94,7 +94,7 @@ fn read_targets(permission: &Fields<'_>, mentions: &mut Mentions, report: &mut R
         if fields.get("type").is_none() {
             report.error(node.at, "a resource needs a `type`");
         }
-        What::typed(&fields.get("type")?.name(report)?, fields.written("id"), report)
+        ResourceSelector::typed(&fields.get("type")?.name(report)?, fields.written("id"), report)
     });
     let Some(resource) = resource else { return Vec::new() };
     actions.into_iter().map(|action| Target { action, resource: resource.clone() }).collect()

@@ -8,9 +8,9 @@ use std::ops::Range;
 use compact_str::CompactString;
 use foldhash::HashMap;
 
-use super::index::{Bucket, FEW, Filing};
+use super::index::{Bucket, FEW, ResourceKey};
 use super::roster::Roster;
-use super::{Effect, Policy, ROUTE_TYPE, USER_TYPE, User, Who};
+use super::{Effect, Policy, ROUTE_TYPE, SubjectSelector, USER_TYPE, User};
 use crate::near_spelling::are_near;
 use crate::organisation::Applicant;
 use crate::question::{Entity, Question};
@@ -49,8 +49,8 @@ impl Shortcut {
             if policy.index.has_denies && has_other_readings(policy, Entity { kind, id }, action) {
                 continue;
             }
-            let filing = Filing { kind: Some(kind), id: Some(id), collections: &IdSet::default() };
-            let Some(roles) = deciding_roles(policy, action, filing) else { continue };
+            let key = ResourceKey { kind: Some(kind), id: Some(id), collections: &IdSet::default() };
+            let Some(roles) = deciding_roles(policy, action, key) else { continue };
             let part = append(&mut self.ranks, roles.into_iter().map(|role| policy.seniority.rank(role)));
             let of_kind = self.resources.entry(kind.into()).or_default();
             of_kind.entry(policy.actions.names.name(action).into()).or_default().insert(id.into(), part);
@@ -102,13 +102,13 @@ fn has_other_readings(policy: &Policy, resource: Entity<'_>, action: ActionId) -
 }
 
 /// The roles of which one is enough and one is needed. Nothing if they are many, or if more than roles has a say.
-fn deciding_roles(policy: &Policy, action: ActionId, resource: Filing<'_>) -> Option<Vec<RoleId>> {
+fn deciding_roles(policy: &Policy, action: ActionId, resource: ResourceKey<'_>) -> Option<Vec<RoleId>> {
     let mut roles = Vec::new();
     let mut says_more = |bucket: &Bucket| {
         let Some(listing) = bucket.few_listing_roles() else { return true };
         roles.extend(listing);
         bucket.rules.iter().any(|&(who, rule)| match who {
-            Who::Role(role) if !policy.rules[rule].is_conditional() => {
+            SubjectSelector::Role(role) if !policy.rules[rule].is_conditional() => {
                 roles.push(role);
                 roles.len() > FEW
             }
@@ -209,7 +209,7 @@ rules:
             {
                 let question =
                     Question::new(Entity { kind, id: user }, action, Entity { kind: "record", id });
-                let Some(answer) = snapshot.policy.shortcut(&question) else { continue };
+                let Some(answer) = snapshot.policy().shortcut(&question) else { continue };
                 prop_assert_eq!(answer, snapshot.decider(now).explain(&question).decision, "{:?}", question);
                 answered.update(|[no, yes]| if answer { [no, yes + 1] } else { [no + 1, yes] });
             }

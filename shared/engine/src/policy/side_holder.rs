@@ -1,6 +1,6 @@
 //! Which sides of a conflict one member of staff holds, by roles and by rules.
 
-use super::{Policy, SideId, SideKind, User, Who};
+use super::{Policy, SideId, SideKind, SubjectSelector, User};
 use crate::table::{ConflictId, GroupId, IdSet, PermissionId, RoleId, RuleId, UserId};
 
 /// Whenever its roles are on or assigned.
@@ -35,11 +35,11 @@ impl<'a> SideHolder<'a> {
 
     fn rules(&self, side: SideId) -> impl Iterator<Item = RuleId> {
         self.policy.duties.rules(side).iter().copied().filter(|&rule| match self.policy.rules[rule].who {
-            Who::Anyone => true,
-            Who::User(id) => self.named == Some(id),
-            Who::Group(id) => self.groups.contains(id),
-            Who::Role(id) => self.roles.contains(id),
-            Who::Organisation(_) | Who::Concept(_) => false,
+            SubjectSelector::Anyone => true,
+            SubjectSelector::User(id) => self.named == Some(id),
+            SubjectSelector::Group(id) => self.groups.contains(id),
+            SubjectSelector::Role(id) => self.roles.contains(id),
+            SubjectSelector::Organisation(_) | SubjectSelector::Concept(_) => false,
         })
     }
 
@@ -68,34 +68,33 @@ impl<'a> SideHolder<'a> {
     }
 }
 
-impl Policy {
-    /// A conflict that forbids a user to hold these roles together, which the policy's own never do.
-    pub(crate) fn conflict_among(&self, roles: &[RoleId], user: &str) -> Option<&str> {
-        let groups = self.users.get(user).map_or(self.groups.nowhere(), |user| &user.groups);
-        let holder = SideHolder::new(self, roles, &groups.all, self.named.users.id(user));
-        self.conflicts
-            .iter()
-            .find(|&(id, _)| holder.excess(id).is_some())
-            .map(|(id, _)| self.conflicts.name(id))
-    }
+/// A conflict that forbids a user to hold these roles together, which the policy's own never do.
+pub(crate) fn conflict_among<'a>(policy: &'a Policy, roles: &[RoleId], user: &str) -> Option<&'a str> {
+    let groups = policy.users.get(user).map_or(policy.groups.nowhere(), |user| &user.groups);
+    let holder = SideHolder::new(policy, roles, &groups.all, policy.named.users.id(user));
+    policy
+        .conflicts
+        .iter()
+        .find(|&(id, _)| holder.excess(id).is_some())
+        .map(|(id, _)| policy.conflicts.name(id))
+}
 
-    /// The permits by which a subject in these groups would hold too many sides.
-    pub(crate) fn rules_in_conflict(
-        &self,
-        roles: &[RoleId],
-        groups: &IdSet<GroupId>,
-        named: Option<UserId>,
-    ) -> Vec<RuleId> {
-        let conflicts = self.duties.conflicts_of(groups);
-        if conflicts.is_empty() {
-            return Vec::new();
-        }
-        let holder = SideHolder::new(self, roles, groups, named);
-        conflicts
-            .iter()
-            .filter_map(|id| holder.excess(id))
-            .flatten()
-            .flat_map(|side| holder.rules(side))
-            .collect()
+/// The permits by which a subject in these groups would hold too many sides.
+pub(crate) fn rules_in_conflict(
+    policy: &Policy,
+    roles: &[RoleId],
+    groups: &IdSet<GroupId>,
+    named: Option<UserId>,
+) -> Vec<RuleId> {
+    let conflicts = policy.duties.conflicts_of(groups);
+    if conflicts.is_empty() {
+        return Vec::new();
     }
+    let holder = SideHolder::new(policy, roles, groups, named);
+    conflicts
+        .iter()
+        .filter_map(|id| holder.excess(id))
+        .flatten()
+        .flat_map(|side| holder.rules(side))
+        .collect()
 }

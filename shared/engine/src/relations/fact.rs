@@ -20,7 +20,7 @@ pub struct Fact {
 
 /// A fact that may or may not hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Claim<'a> {
+pub(super) struct FactRef<'a> {
     pub(super) from: Entity<'a>,
     pub(super) relation: &'a str,
     pub(super) to: Entity<'a>,
@@ -32,14 +32,19 @@ pub(super) struct OwnedEntity {
     id: String,
 }
 
+/// Why three texts are not a [`Fact`]. Each variant names the part that is at fault.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum InvalidFact {
+    /// An end is not written as `type:id`.
     #[error("`{0}` is not an entity; write its type and its id, as in `user:alice`")]
     NotAnEntity(String),
+    /// A part is blank.
     #[error("{0} cannot be empty")]
     Empty(&'static str),
+    /// A part is longer than a name may be.
     #[error("{0} cannot be longer than {MAX_NAME_BYTES} bytes")]
     TooLong(&'static str),
+    /// A part has a control character.
     #[error("{0} cannot have a control character in it")]
     ControlCharacter(&'static str),
 }
@@ -57,12 +62,12 @@ impl Fact {
         self.to.entity()
     }
 
-    pub(super) fn claim(&self) -> Claim<'_> {
-        Claim { from: self.from(), relation: self.relation(), to: self.to() }
+    pub(super) fn fact_ref(&self) -> FactRef<'_> {
+        FactRef { from: self.from(), relation: self.relation(), to: self.to() }
     }
 }
 
-impl Claim<'_> {
+impl FactRef<'_> {
     pub(super) fn to_fact(self) -> Fact {
         Fact { from: self.from.into(), relation: self.relation.to_owned(), to: self.to.into() }
     }
@@ -109,7 +114,7 @@ impl TryFrom<[String; 3]> for Fact {
         let [from, relation, to] = texts.each_ref().map(|text| composed(text));
         let (from, relation, to) =
             (checked_entity(&from)?, checked_relation(&relation)?, checked_entity(&to)?);
-        Ok(Claim { from, relation, to }.to_fact())
+        Ok(FactRef { from, relation, to }.to_fact())
     }
 }
 
@@ -121,11 +126,11 @@ impl From<Fact> for [String; 3] {
 
 impl fmt::Display for Fact {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.claim().fmt(out)
+        self.fact_ref().fmt(out)
     }
 }
 
-impl fmt::Display for Claim<'_> {
+impl fmt::Display for FactRef<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "{}({}, {})", self.relation, self.from, self.to)
     }

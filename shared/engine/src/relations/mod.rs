@@ -16,8 +16,8 @@ mod tests;
 
 use std::sync::Arc;
 
-use evaluation::Evaluation;
-use fact::Claim;
+use evaluation::Prover;
+use fact::FactRef;
 pub use fact::{Fact, InvalidFact};
 use program::Program;
 pub use proof::Step;
@@ -63,7 +63,7 @@ impl Relations {
         to: Entity<'_>,
         membership: &dyn Membership,
     ) -> Result<bool, OverBudget> {
-        Evaluation::new(self, membership).decide(Claim { from, relation, to })
+        Prover::new(self, membership).decide(FactRef { from, relation, to })
     }
 
     /// Premises come before conclusions, and the fact asked for is last.
@@ -74,13 +74,13 @@ impl Relations {
         to: Entity<'_>,
         membership: &dyn Membership,
     ) -> Result<Option<Vec<Step>>, OverBudget> {
-        let claim = Claim { from, relation, to };
-        let derivations = Evaluation::new(self, membership).derive(claim)?;
-        Ok(derivations.map(|derivations| derivations.proof_of(claim)))
+        let fact_ref = FactRef { from, relation, to };
+        let derivations = Prover::new(self, membership).derive(fact_ref)?;
+        Ok(derivations.map(|derivations| derivations.proof_of(fact_ref)))
     }
 
     pub(crate) fn is_stated(&self, fact: &Fact) -> bool {
-        self.stated.contains(fact.claim())
+        self.stated.contains(fact.fact_ref())
     }
 
     /// Whether a stated fact or a rule mentions the entity.
@@ -90,12 +90,12 @@ impl Relations {
 
     /// False if it was stated already.
     pub(crate) fn insert(&mut self, fact: &Fact) -> bool {
-        self.stated.insert(fact.claim())
+        self.stated.insert(fact.fact_ref())
     }
 
     /// False if it was not stated.
     pub(crate) fn remove(&mut self, fact: &Fact) -> bool {
-        self.stated.remove(fact.claim())
+        self.stated.remove(fact.fact_ref())
     }
 
     /// How many facts are stated.
@@ -105,7 +105,7 @@ impl Relations {
 
     /// The stated facts that have the entity at either end, in order.
     pub(crate) fn facts_about(&self, entity: Entity<'_>) -> Vec<Fact> {
-        let mut facts: Vec<_> = self.stated.about(entity).map(Claim::to_fact).collect();
+        let mut facts: Vec<_> = self.stated.about(entity).map(FactRef::to_fact).collect();
         facts.sort_unstable();
         facts.dedup();
         facts

@@ -5,25 +5,27 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::Category;
-use super::fact::Claim;
+use super::fact::FactRef;
 use super::rule::{Atom, Bindings, Rule};
 use crate::question::Entity;
 
 /// One line of a proof.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 pub struct Step {
+    /// What holds, such as `treats(user:dana, patient:p1)`.
     pub fact: String,
+    /// That it is stated, or the rule by which it follows.
     pub because: String,
 }
 
 /// How each fact that is not stated was first concluded. Its premises were known by then, so following
 /// them never leads in a circle.
 #[derive(Default)]
-pub(super) struct Derivations<'a>(HashMap<Claim<'a>, (&'a Rule, Box<Bindings<'a>>)>);
+pub(super) struct Derivations<'a>(HashMap<FactRef<'a>, (&'a Rule, Box<Bindings<'a>>)>);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Line<'a> {
-    Related(Claim<'a>),
+    Related(FactRef<'a>),
     Member { category: Category, name: &'a str, entity: Entity<'a> },
 }
 
@@ -33,14 +35,14 @@ enum Visit<'a> {
 }
 
 impl<'a> Derivations<'a> {
-    pub(super) fn note(&mut self, claim: Claim<'a>, rule: &'a Rule, bindings: Box<Bindings<'a>>) {
-        self.0.entry(claim).or_insert((rule, bindings));
+    pub(super) fn note(&mut self, fact_ref: FactRef<'a>, rule: &'a Rule, bindings: Box<Bindings<'a>>) {
+        self.0.entry(fact_ref).or_insert((rule, bindings));
     }
 
     /// For a claim that holds. Each fact comes once, after its premises.
-    pub(super) fn proof_of(&self, claim: Claim<'a>) -> Vec<Step> {
+    pub(super) fn proof_of(&self, fact_ref: FactRef<'a>) -> Vec<Step> {
         let (mut steps, mut seen) = (Vec::new(), HashSet::default());
-        let mut visits = vec![Visit::Premises(Line::Related(claim))];
+        let mut visits = vec![Visit::Premises(Line::Related(fact_ref))];
         while let Some(visit) = visits.pop() {
             match visit {
                 Visit::Premises(line) if seen.insert(line) => {
@@ -55,12 +57,12 @@ impl<'a> Derivations<'a> {
     }
 
     fn premises(&self, line: Line<'a>) -> Vec<Line<'a>> {
-        let Line::Related(claim) = line else { return Vec::new() };
-        let Some((rule, bindings)) = self.0.get(&claim) else { return Vec::new() };
+        let Line::Related(fact_ref) = line else { return Vec::new() };
+        let Some((rule, bindings)) = self.0.get(&fact_ref) else { return Vec::new() };
         let premise = |atom: &'a Atom| match atom {
             Atom::Related(related, _) => {
                 let [from, to] = related.values(bindings);
-                Some(Line::Related(Claim { from: from?, relation: &related.relation, to: to? }))
+                Some(Line::Related(FactRef { from: from?, relation: &related.relation, to: to? }))
             }
             Atom::Member { category, name, term } => {
                 Some(Line::Member { category: *category, name, entity: term.value(bindings)? })
@@ -72,8 +74,8 @@ impl<'a> Derivations<'a> {
 
     fn step(&self, line: Line<'a>) -> Step {
         let (fact, because) = match line {
-            Line::Related(claim) => {
-                (claim.to_string(), self.0.get(&claim).map_or("stated", |(rule, _)| &rule.because))
+            Line::Related(fact_ref) => {
+                (fact_ref.to_string(), self.0.get(&fact_ref).map_or("stated", |(rule, _)| &rule.because))
             }
             Line::Member { category, name, entity } => {
                 let because = match category {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::fact::{Claim, checked_entity, checked_relation};
+use super::fact::{FactRef, checked_entity, checked_relation};
 use super::program::Program;
 use super::rule::{Atom, Reach, Related, Rule, Term};
 use super::stated::Stated;
@@ -99,7 +99,7 @@ impl Reader<'_> {
         let [from, to] = [&from, &to].map(|name| valid(name.as_ref()?, checked_entity, report));
         let relation = relation.as_ref().and_then(|name| valid(name, checked_relation, report));
         if let (Some(from), Some(relation), Some(to)) = (from, relation, to) {
-            self.stated.insert(Claim { from, relation, to });
+            self.stated.insert(FactRef { from, relation, to });
         }
     }
 

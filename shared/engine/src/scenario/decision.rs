@@ -30,10 +30,10 @@ impl ExpectedDecision {
             let problem = Problem::warning(self.question.at, format!("the policy has no {noun} `{written}`"));
             report.add(problem.help(format!("did you mean `{meant}`?")));
         };
-        let (subject, action, actions) = (question.subject, question.action.name, &policy.actions.names);
-        let is_stranger = subject.entity.kind == USER_TYPE && policy.users.get(subject.entity.id).is_none();
+        let (subject, action, actions) = (question.subject, question.action.name, &policy.actions().names);
+        let is_stranger = subject.entity.kind == USER_TYPE && policy.users().get(subject.entity.id).is_none();
         if is_stranger && subject.properties.is_none() {
-            let users = policy.users.after(None).map(|(id, _)| id);
+            let users = policy.users().after(None).map(|(id, _)| id);
             warn("user", subject.entity.id, nearest(subject.entity.id, users));
         }
         if actions.id(action).is_none() {

@@ -30,7 +30,7 @@ impl PlannedEmergency {
             report.misspelt(
                 Problem::error(*at, format!("unknown role `{role}`")),
                 role,
-                policy.roles.names(),
+                policy.roles().names(),
             );
         } else if !policy.is_scheduled(role) {
             report.error(*at, format!("the role `{role}` has no schedule, so it is always on"));

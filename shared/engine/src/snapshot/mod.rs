@@ -15,13 +15,14 @@ use crate::table::{ConceptId, Id, IdSet, PermissionId, RoleId};
 use crate::timetable::{Calendar, Emergency};
 use crate::topics::Topics;
 
-/// A copy shares everything with its original.
+/// A policy tied to an ontology, from which decisions and grants are made. [`compile`](crate::compile) makes one.
+/// It never changes, and a copy shares everything with its original.
 #[derive(Clone, Debug)]
 pub struct Snapshot {
-    pub(crate) policy: Arc<Policy>,
-    pub(crate) ontology: Arc<Ontology>,
-    pub(crate) topics: Arc<Topics>,
-    pub(crate) calendar: Arc<Calendar>,
+    policy: Arc<Policy>,
+    ontology: Arc<Ontology>,
+    topics: Arc<Topics>,
+    calendar: Arc<Calendar>,
     permissions: Arc<[PermissionConcepts]>,
     roles: Arc<[RoleConcepts]>,
     mapped: Arc<HashMap<ConceptId, Mapped>>,
@@ -50,7 +51,7 @@ struct Mapped {
 impl Snapshot {
     /// This snapshot with these as all the emergencies on record. A new one has none.
     pub fn with_emergencies(self, emergencies: &[Emergency]) -> Self {
-        Self { calendar: Calendar::new(Arc::clone(&self.policy.timetable), emergencies).into(), ..self }
+        Self { calendar: Calendar::new(Arc::clone(self.policy.timetable()), emergencies).into(), ..self }
     }
 
     /// For a copy of its policy in which only users, memberships, resources and facts differ.
@@ -70,7 +71,7 @@ impl Snapshot {
     pub(crate) fn bind(policy: Arc<Policy>, ontology: Arc<Ontology>, report: &mut Report) -> Self {
         let mut mapped = HashMap::<_, Mapped>::new();
         let (mut permissions, mut roles) = (Vec::new(), Vec::new());
-        for (id, permission) in policy.permissions.iter() {
+        for (id, permission) in policy.permissions().iter() {
             let mapped_to = consistent_mapping(&permission.concepts, &ontology, report);
             mapped_to.iter().for_each(|&concept| mapped.entry(concept).or_default().permissions.extend([id]));
             permissions.push(PermissionConcepts {
@@ -78,7 +79,7 @@ impl Snapshot {
                 requires: resolve(&permission.requires, &ontology, report),
             });
         }
-        for (id, role) in policy.roles.iter() {
+        for (id, role) in policy.roles().iter() {
             let mapped_to = resolve(&role.concepts, &ontology, report);
             mapped_to.iter().for_each(|&concept| mapped.entry(concept).or_default().roles.push(id));
             roles.push(RoleConcepts {
@@ -88,7 +89,7 @@ impl Snapshot {
             });
         }
         let topics = Arc::new(Topics::bind(&policy, &ontology, report));
-        let calendar = Calendar::new(Arc::clone(&policy.timetable), &[]).into();
+        let calendar = Calendar::new(Arc::clone(policy.timetable()), &[]).into();
         Self {
             policy,
             ontology,
@@ -100,12 +101,22 @@ impl Snapshot {
         }
     }
 
+    /// The policy, with its edits.
     pub fn policy(&self) -> &Arc<Policy> {
         &self.policy
     }
 
+    /// The ontology, which has no concepts if the policy was compiled without one.
     pub fn ontology(&self) -> &Arc<Ontology> {
         &self.ontology
+    }
+
+    pub(crate) fn topics(&self) -> &Topics {
+        &self.topics
+    }
+
+    pub(crate) fn calendar(&self) -> &Calendar {
+        &self.calendar
     }
 
     pub(crate) fn concepts_of_permission(&self, id: PermissionId) -> &PermissionConcepts {
@@ -122,7 +133,7 @@ impl Snapshot {
         let mut permissions = IdSet::default();
         for mapped in self.mapped_at_or_below(concept) {
             permissions.add_all(&mapped.permissions);
-            let roles = mapped.roles.iter().map(|&id| &self.policy.roles[id]);
+            let roles = mapped.roles.iter().map(|&id| &self.policy.roles()[id]);
             roles
                 .filter(|role| role.open_to.admits(organisation))
                 .for_each(|role| permissions.add_all(&role.authorised));

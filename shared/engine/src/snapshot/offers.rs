@@ -12,7 +12,9 @@ use crate::table::{IdSet, PermissionId};
 /// All that the coalition learns of a mapping.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Offer {
+    /// What is offered.
     pub concept: String,
+    /// Who may ask for it.
     pub open_to: Audience,
 }
 
@@ -21,9 +23,19 @@ pub struct Offer {
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Widening {
     /// Asking for `concept` now reaches what is mapped to `mapped`.
-    StandsFor { concept: String, mapped: String },
+    StandsFor {
+        /// What is asked for.
+        concept: String,
+        /// What the policy maps.
+        mapped: String,
+    },
     /// `credential` now meets a permission's `requires: [required]`.
-    Meets { credential: String, required: String },
+    Meets {
+        /// What an applicant has.
+        credential: String,
+        /// What the policy requires.
+        required: String,
+    },
 }
 
 impl Snapshot {
@@ -31,13 +43,13 @@ impl Snapshot {
     pub fn offers(&self) -> Vec<Offer> {
         let any_of = |permissions: &IdSet<PermissionId>| {
             let mut audience = Audience::default();
-            permissions.iter().for_each(|id| audience.widen(&self.policy.permissions[id].open_to));
+            permissions.iter().for_each(|id| audience.widen(&self.policy.permissions()[id].open_to));
             audience
         };
         let mut offers = BTreeMap::new();
         for (&concept, mapped) in self.mapped.iter() {
             let mut open_to = any_of(&mapped.permissions);
-            for role in mapped.roles.iter().map(|&id| &self.policy.roles[id]) {
+            for role in mapped.roles.iter().map(|&id| &self.policy.roles()[id]) {
                 open_to.widen(&role.open_to.intersection(&any_of(&role.authorised)));
             }
             offers.insert(self.ontology.name_of(concept).to_owned(), open_to);

@@ -56,16 +56,17 @@ impl Affinity {
 
 /// The best first, without the inexact ones that a better one for a wider group includes.
 pub(super) fn find(policy: &Policy, wordnet: Option<&WordNet>) -> Vec<Affinity> {
-    let groups = describe(&policy.groups, |_| None);
-    let collections = describe(&policy.collections, |concept| Some(policy.named.topics.name(concept)));
+    let groups = describe(policy.groups(), |_| None);
+    let collections = describe(policy.collections(), |concept| Some(policy.named().topics.name(concept)));
     let matcher = Matcher::of_concepts([groups, collections], wordnet);
-    let by_group: Vec<_> = policy.groups.table.iter().map(|(id, _)| closest(policy, &matcher, id)).collect();
+    let by_group: Vec<_> =
+        policy.groups().table.iter().map(|(id, _)| closest(policy, &matcher, id)).collect();
     let is_included = |own: &Affinity| {
         let uppers = matcher.vocabularies[GROUPS].ancestors(own.group.index());
         uppers.into_iter().flat_map(|upper| &by_group[upper]).any(|other| {
             !own.is_exact()
                 && other.finding.score > own.finding.score
-                && policy.collections.hierarchy.is_at_or_below(own.collection, other.collection)
+                && policy.collections().hierarchy.is_at_or_below(own.collection, other.collection)
         })
     };
     let included: Vec<_> = by_group.iter().flatten().map(is_included).collect();
@@ -110,7 +111,7 @@ fn closest(policy: &Policy, matcher: &Matcher<'_>, group: GroupId) -> Vec<Affini
     }
 
     let is_within = |lower: &Affinity, upper: &Affinity| {
-        policy.collections.hierarchy.is_at_or_below(lower.collection, upper.collection)
+        policy.collections().hierarchy.is_at_or_below(lower.collection, upper.collection)
     };
     let mut kept = Vec::new();
     for next in ranked {

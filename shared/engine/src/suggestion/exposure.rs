@@ -42,7 +42,7 @@ pub(super) struct Offered<'a> {
 impl<'a> Offered<'a> {
     pub(super) fn by(snapshot: &'a Snapshot) -> Self {
         let mut by_conflict = BTreeMap::<_, Vec<_>>::new();
-        for subject in Subject::all(&snapshot.policy).filter(|it| !it.concepts(snapshot).is_empty()) {
+        for subject in Subject::all(snapshot.policy()).filter(|it| !it.concepts(snapshot).is_empty()) {
             for side in sides_offered_by(snapshot, subject) {
                 let offers = subject.concepts(snapshot).iter().map(|&concept| (side, concept));
                 by_conflict.entry(side.conflict).or_default().extend(offers);
@@ -53,15 +53,16 @@ impl<'a> Offered<'a> {
 
     /// What mapping the subject to the concept would expose.
     pub(super) fn exposures(&self, subject: Subject, concept: ConceptId) -> Vec<Exposure> {
-        let Snapshot { policy, ontology, .. } = self.snapshot;
+        let policy = self.snapshot.policy();
+        let ontology = self.snapshot.ontology();
         let exposed = sides_offered_by(self.snapshot, subject);
-        let name = |id: SideId| policy.conflicts[id.conflict].sides[id.side].name.clone();
+        let name = |id: SideId| policy.conflict_table()[id.conflict].sides[id.side].name.clone();
         let exposure = |&id: &SideId| {
             let offered = self.by_conflict.get(&id.conflict).into_iter().flatten();
             let covered = offered.filter(|&&(_, lower)| ontology.below.is_at_or_below(lower, concept));
             let asked: BTreeSet<_> = covered.map(|(side, _)| side).chain(&exposed).copied().collect();
             Exposure {
-                conflict: policy.conflicts.name(id.conflict).to_owned(),
+                conflict: policy.conflict_table().name(id.conflict).to_owned(),
                 side: name(id),
                 together_with: asked
                     .into_iter()
@@ -75,13 +76,14 @@ impl<'a> Offered<'a> {
 }
 
 /// What is open to nobody stays out of reach, mapped or not.
-fn sides_offered_by(Snapshot { policy, .. }: &Snapshot, subject: Subject) -> BTreeSet<SideId> {
-    let is_closed = |role: RoleId| policy.roles[role].open_to.is_nobody();
+fn sides_offered_by(snapshot: &Snapshot, subject: Subject) -> BTreeSet<SideId> {
+    let policy = snapshot.policy();
+    let is_closed = |role: RoleId| policy.roles()[role].open_to.is_nobody();
     let permissions: IdSet<PermissionId> = match subject {
         Subject::Permission(id) => IdSet::from_iter([id]),
         Subject::Role(id) if is_closed(id) => IdSet::default(),
-        Subject::Role(id) => policy.roles[id].authorised.clone(),
+        Subject::Role(id) => policy.roles()[id].authorised.clone(),
     };
-    let open = permissions.iter().filter(|&id| !policy.permissions[id].open_to.is_nobody());
+    let open = permissions.iter().filter(|&id| !policy.permissions()[id].open_to.is_nobody());
     open.flat_map(|id| policy.sides_held_by(id)).copied().collect()
 }

@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use foldhash::HashMap;
 use indexmap::IndexSet;
 
-use crate::deciding::{Case, Decider, Local, Outlook, Resource, Subject};
-use crate::policy::{ActiveRoles, Effect, What};
+use crate::deciding::{Decider, Local, Outlook, ResolvedQuestion, Resource, Subject};
+use crate::policy::{ActiveRoles, Effect, ResourceSelector};
 use crate::question::{Entity, Question};
 use crate::snapshot::Snapshot;
 use crate::table::{CollectionId, GroupId};
@@ -23,19 +23,20 @@ pub(super) struct Precedents<'a> {
 }
 
 impl<'a> Precedents<'a> {
-    pub(super) fn of(Snapshot { policy, topics, .. }: &'a Snapshot) -> Self {
-        let decider = Decider::new(policy, topics, Outlook::OnDuty);
+    pub(super) fn of(snapshot: &'a Snapshot) -> Self {
+        let policy = snapshot.policy();
+        let decider = Decider::new(policy, snapshot.topics(), Outlook::OnDuty);
         let mut all = Self { decider, users: HashMap::default(), resources: HashMap::default() };
-        for (id, user) in policy.users.iter() {
+        for (id, user) in policy.users().iter() {
             for group in user.groups.all.iter() {
                 all.users.entry(group).or_default().push(Entity { kind: &user.kind, id });
             }
         }
-        let stored = policy.resources.kinds().flat_map(|kind| {
-            let ids = policy.resources.of_kind(kind).into_iter().flat_map(|roster| roster.iter());
+        let stored = policy.resources().kinds().flat_map(|kind| {
+            let ids = policy.resources().of_kind(kind).into_iter().flat_map(|roster| roster.iter());
             ids.map(move |(id, _)| Entity { kind, id })
         });
-        for resource in stored.chain(policy.collections.listed()).collect::<IndexSet<_>>() {
+        for resource in stored.chain(policy.collections().listed()).collect::<IndexSet<_>>() {
             for collection in policy.collections_of(resource).all.iter() {
                 all.resources.entry(collection).or_default().push(resource);
             }
@@ -46,7 +47,7 @@ impl<'a> Precedents<'a> {
     /// By rules and permissions that cover each of the two as a whole, or every known member of it. A rule
     /// with a condition counts: a suggestion without the condition would undo it.
     pub(super) fn settle(&self, group: GroupId, action: &str, collection: CollectionId) -> bool {
-        let (policy, what) = (self.decider.policy, What::Collection(collection));
+        let (policy, what) = (self.decider.policy, ResourceSelector::Collection(collection));
         let users = self.users.get(&group).map_or(&[][..], Vec::as_slice);
         let resources = self.resources.get(&collection).map_or(&[][..], Vec::as_slice);
         let (any_user, any_resource) = (self.any_member_of(group), Resource::typical_of(policy, &what));
@@ -66,7 +67,7 @@ impl<'a> Precedents<'a> {
     fn any_member_of(&self, group: GroupId) -> Subject<'a> {
         let policy = self.decider.policy;
         let (mut member, groups) =
-            (Local::unknown(policy), policy.groups.placement(vec![group], &mut Default::default()));
+            (Local::unknown(policy), policy.groups().placement(vec![group], &mut Default::default()));
         member.roles = ActiveRoles::of(policy, groups.conferred.clone().into(), None);
         member.groups = Cow::Owned(groups);
         Subject::Local(member)
@@ -74,9 +75,9 @@ impl<'a> Precedents<'a> {
 
     fn covers(&self, subject: &Subject<'_>, action: &str, resource: &Resource<'_>) -> bool {
         let question = Question::new(UNNAMED, action, UNNAMED);
-        let case = Case::new(&self.decider, &question, subject, resource);
-        !case.used_permissions().is_empty()
-            || [Effect::Permit, Effect::Deny].into_iter().any(|effect| !case.matches(effect).is_empty())
+        let resolved = ResolvedQuestion::new(&self.decider, &question, subject, resource);
+        !resolved.used_permissions().is_empty()
+            || [Effect::Permit, Effect::Deny].into_iter().any(|effect| !resolved.matches(effect).is_empty())
     }
 }
 

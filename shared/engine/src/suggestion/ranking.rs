@@ -91,13 +91,14 @@ fn by_holders(
     permission: PermissionId,
     concept: ConceptId,
 ) -> Option<Finding> {
-    let Snapshot { policy, ontology, .. } = snapshot;
-    let mapped_above = policy.permissions[permission].listed_by.iter().find_map(|&role| {
+    let policy = snapshot.policy();
+    let ontology = snapshot.ontology();
+    let mapped_above = policy.permissions()[permission].listed_by.iter().find_map(|&role| {
         let mapped = &snapshot.concepts_of_role(role).mapped_to;
         let &upper = mapped.iter().find(|&&upper| ontology.below.is_at_or_below(concept, upper))?;
         Some(format!(
             "its role `{}` is mapped to `{}`, which covers this",
-            policy.roles.name(role),
+            policy.roles().name(role),
             ontology.name_of(upper)
         ))
     });
@@ -110,9 +111,9 @@ fn by_holders(
 
 /// The most specific concept that covers all of a role's permissions, if they are all mapped.
 fn by_permissions(snapshot: &Snapshot, role: RoleId) -> Option<(ConceptId, Finding)> {
-    let below = &snapshot.ontology.below;
+    let below = &snapshot.ontology().below;
     let mapped = |permission| &snapshot.concepts_of_permission(permission).mapped_to;
-    let permissions = &snapshot.policy.roles[role].authorised;
+    let permissions = &snapshot.policy().roles()[role].authorised;
     let uppers = below.at_or_above_any(mapped(permissions.iter().next()?).iter().copied());
     let covers = |&upper: &ConceptId| {
         permissions.iter().all(|it| mapped(it).iter().any(|&lower| below.is_at_or_below(lower, upper)))

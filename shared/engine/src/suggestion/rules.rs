@@ -53,38 +53,35 @@ pub struct HeldSide {
     pub side: String,
 }
 
-impl Snapshot {
-    /// The best first. Nothing that the policy already permits or denies is among them.
-    pub fn suggested_rules(&self, wordnet: Option<&WordNet>) -> Vec<SuggestedRule> {
-        let policy = &*self.policy;
-        let Some(action) = reading_action(policy) else { return Vec::new() };
-        let (precedents, sides) = (Precedents::of(self), sides_by_collection(policy, action));
-        let held = |&SideId { conflict, side }: &SideId| HeldSide {
-            conflict: policy.conflicts.name(conflict).to_owned(),
-            side: policy.conflicts[conflict].sides[side].name.clone(),
+pub(crate) fn suggested_rules(snapshot: &Snapshot, wordnet: Option<&WordNet>) -> Vec<SuggestedRule> {
+    let policy = snapshot.policy();
+    let Some(action) = reading_action(policy) else { return Vec::new() };
+    let (precedents, sides) = (Precedents::of(snapshot), sides_by_collection(policy, action));
+    let held = |&SideId { conflict, side }: &SideId| HeldSide {
+        conflict: policy.conflict_table().name(conflict).to_owned(),
+        side: policy.conflict_table()[conflict].sides[side].name.clone(),
+    };
+    let suggest = |Affinity { group, collection, finding }| {
+        let rule = Permit {
+            group: policy.groups().table.name(group).to_owned(),
+            action: action.to_owned(),
+            collection: policy.collections().table.name(collection).to_owned(),
         };
-        let suggest = |Affinity { group, collection, finding }| {
-            let rule = Permit {
-                group: policy.groups.table.name(group).to_owned(),
-                action: action.to_owned(),
-                collection: policy.collections.table.name(collection).to_owned(),
-            };
-            SuggestedRule {
-                group: rule.group.clone(),
-                collection: rule.collection.clone(),
-                finding: Finding::rounded(finding),
-                rule,
-                warnings: sides.get(&collection).into_iter().flatten().map(held).collect(),
-            }
-        };
-        let affinities = affinity::find(policy, wordnet).into_iter();
-        affinities.filter(|it| !precedents.settle(it.group, action, it.collection)).map(suggest).collect()
-    }
+        SuggestedRule {
+            group: rule.group.clone(),
+            collection: rule.collection.clone(),
+            finding: Finding::rounded(finding),
+            rule,
+            warnings: sides.get(&collection).into_iter().flatten().map(held).collect(),
+        }
+    };
+    let affinities = affinity::find(policy, wordnet).into_iter();
+    affinities.filter(|it| !precedents.settle(it.group, action, it.collection)).map(suggest).collect()
 }
 
 /// One of the policy's own if it can be, and never one that implies more than reading.
 fn reading_action(policy: &Policy) -> Option<&str> {
-    let actions = &policy.actions;
+    let actions = policy.actions();
     let preference = |name: &str| {
         let name = name.to_lowercase();
         READING.iter().position(|&it| it == name.strip_prefix("can_").unwrap_or(&name))
@@ -104,9 +101,9 @@ fn reading_action(policy: &Policy) -> Option<&str> {
 
 /// The sides that a permit for the action on each collection would hold.
 fn sides_by_collection(policy: &Policy, action: &str) -> HashMap<CollectionId, BTreeSet<SideId>> {
-    let (action, reach) = (policy.actions.names.id(action), policy.actions.reach(Effect::Permit));
+    let (action, reach) = (policy.actions().names.id(action), policy.actions().reach(Effect::Permit));
     let mut sides = HashMap::<_, BTreeSet<_>>::default();
-    for (conflict, own) in policy.conflicts.iter().filter(|(_, it)| !it.exempt_staff) {
+    for (conflict, own) in policy.conflict_table().iter().filter(|(_, it)| !it.exempt_staff) {
         for (side, targets) in own.sides.iter().map(|side| &side.targets).enumerate() {
             let given = targets.iter().filter(|it| {
                 it.action.zip(action).is_some_and(|(own, upper)| reach.is_at_or_below(own, upper))

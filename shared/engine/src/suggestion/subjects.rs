@@ -16,8 +16,8 @@ pub(super) enum Subject {
 impl Subject {
     /// In the order of their entries in the vocabulary.
     pub(super) fn all(policy: &Policy) -> impl Iterator<Item = Self> {
-        let permissions = policy.permissions.iter().map(|(id, _)| Self::Permission(id));
-        permissions.chain(policy.roles.iter().map(|(id, _)| Self::Role(id)))
+        let permissions = policy.permissions().iter().map(|(id, _)| Self::Permission(id));
+        permissions.chain(policy.roles().iter().map(|(id, _)| Self::Role(id)))
     }
 
     pub(super) fn kind(self) -> MappingKind {
@@ -29,8 +29,8 @@ impl Subject {
 
     pub(super) fn name(self, policy: &Policy) -> &str {
         match self {
-            Self::Permission(id) => policy.permissions.name(id),
-            Self::Role(id) => policy.roles.name(id),
+            Self::Permission(id) => policy.permissions().name(id),
+            Self::Role(id) => policy.roles().name(id),
         }
     }
 
@@ -44,20 +44,20 @@ impl Subject {
 }
 
 pub(super) fn describe(snapshot: &Snapshot) -> Vec<Description<'_>> {
-    let policy = &*snapshot.policy;
+    let policy = snapshot.policy();
     let describe = |subject: Subject| {
         let name = subject.name(policy);
         let (mut texts, mut parents) = (vec![Text::new(Source::Name, name)], Vec::new());
         let description = match subject {
             Subject::Permission(id) => {
-                let Permission { description, targets, listed_by, .. } = &policy.permissions[id];
+                let Permission { description, targets, listed_by, .. } = &policy.permissions()[id];
                 texts.extend(
                     targets.iter().map(|target| Text::new(Source::Related, in_words(policy, target))),
                 );
-                parents.extend(listed_by.iter().map(|role| policy.permissions.len() + role.index()));
+                parents.extend(listed_by.iter().map(|role| policy.permissions().len() + role.index()));
                 description
             }
-            Subject::Role(id) => &policy.roles[id].description,
+            Subject::Role(id) => &policy.roles()[id].description,
         };
         texts.splice(1..1, description.as_deref().map(|text| Text::new(Source::Description, text)));
         Description { name, texts, parents }
@@ -67,7 +67,7 @@ pub(super) fn describe(snapshot: &Snapshot) -> Vec<Description<'_>> {
 
 /// `GET /api/v1/invoices/{id}` is `read invoices`.
 fn in_words(policy: &Policy, target: &Target) -> String {
-    let action = target.action.map(|action| match policy.actions.names.name(action) {
+    let action = target.action.map(|action| match policy.actions().names.name(action) {
         "GET" | "HEAD" => "read",
         "POST" => "create",
         "PUT" | "PATCH" => "update",

@@ -6,7 +6,7 @@ use std::cell::LazyCell;
 use super::invariants::{self, Check};
 use super::survey::MAX_CHECKS;
 use crate::condition::{Condition, Input, Usage};
-use crate::policy::{Policy, What};
+use crate::policy::{Policy, ResourceSelector};
 use crate::problem::{Problem, Report, Severity};
 use crate::snapshot::Snapshot;
 use crate::table::RuleId;
@@ -20,12 +20,16 @@ pub(crate) struct Guarantees<'a> {
 
 impl<'a> Guarantees<'a> {
     pub(crate) fn of(snapshot: &'a Snapshot) -> Self {
-        Self { policy: &snapshot.policy, topics: &snapshot.topics }
+        Self { policy: snapshot.policy(), topics: snapshot.topics() }
     }
 
     pub(crate) fn depend_on_ontology(self) -> bool {
         self.policy.decides_by_concepts()
-            || self.policy.invariants.iter().any(|invariant| matches!(invariant.what, What::Concept(_)))
+            || self
+                .policy
+                .invariants()
+                .iter()
+                .any(|invariant| matches!(invariant.what, ResourceSelector::Concept(_)))
     }
 
     /// What the `excuses` cover is only a warning.
@@ -112,7 +116,7 @@ fn rules_swayed_by_what_is_sent(policy: &Policy) -> Vec<RuleId> {
         })
     };
     policy
-        .rules
+        .rules()
         .iter()
         .filter(|(_, rule)| rule.when.as_ref().is_some_and(is_swayed))
         .map(|(id, _)| id)

@@ -5,7 +5,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use crate::deciding::{Decider, Match, Outlook, Resource};
 use crate::near_spelling::are_near;
-use crate::policy::{Effect, Policy, ROUTE_TYPE, Route, Rule, What, covers, is_more_specific};
+use crate::policy::{Effect, Policy, ROUTE_TYPE, ResourceSelector, Route, Rule, covers, is_more_specific};
 use crate::problem::{Problem, Report, joined};
 use crate::question::Entity;
 use crate::table::RuleId;
@@ -16,7 +16,7 @@ const MAX_COMPARISONS: usize = 5_000_000;
 
 pub(super) fn check(policy: &Policy, topics: &Topics, report: &mut Report) {
     warn_of_permissions_without_routes(policy, report);
-    if policy.index.has_denies {
+    if policy.index().has_denies {
         warn_of_unreadable_ids(policy, report);
         warn_of_closed_routes(policy, topics, report);
         warn_of_opened_parts(policy, topics, report);
@@ -24,27 +24,27 @@ pub(super) fn check(policy: &Policy, topics: &Topics, report: &mut Report) {
 }
 
 fn denies(policy: &Policy) -> impl Iterator<Item = (RuleId, &Rule)> {
-    policy.rules.iter().filter(|(_, rule)| rule.effect == Effect::Deny)
+    policy.rules().iter().filter(|(_, rule)| rule.effect == Effect::Deny)
 }
 
-fn route_id(what: &What) -> Option<&str> {
+fn route_id(what: &ResourceSelector) -> Option<&str> {
     what.entity().filter(|entity| entity.kind == ROUTE_TYPE).map(|entity| entity.id)
 }
 
 fn warn_of_permissions_without_routes(policy: &Policy, report: &mut Report) {
-    let mut suspects = policy.permissions.iter().filter(|(_, permission)| {
+    let mut suspects = policy.permissions().iter().filter(|(_, permission)| {
         // The targets of its routes come last.
         let written = &permission.targets[..permission.targets.len() - permission.routes.len()];
         written.iter().any(|target| {
             let is_method =
-                target.action.is_some_and(|id| crate::policy::is_method(policy.actions.names.name(id)));
+                target.action.is_some_and(|id| crate::policy::is_method(policy.actions().names.name(id)));
             is_method && target.resource.kind() == Some(ROUTE_TYPE)
         })
     });
     let Some(first) = suspects.next() else { return };
     let offered = policy.offered_permissions();
     for (id, _) in [first].into_iter().chain(suspects) {
-        let name = policy.permissions.name(id);
+        let name = policy.permissions().name(id);
         if offered.contains(name) {
             let message =
                 format!("the `action` and `resource` of the permission `{name}` open no route to outsiders");
@@ -58,7 +58,7 @@ fn warn_of_unreadable_ids(policy: &Policy, report: &mut Report) {
         let Some(path) = route_id(&rule.what) else { continue };
         if let Err(fault) = Route::of_path(path) {
             let message =
-                format!("the deny `{}` matches no request: `{path}` is not a path", policy.rules.name(id));
+                format!("the deny `{}` matches no request: `{path}` is not a path", policy.rules().name(id));
             report.add(Problem::warning(rule.at, message).help(fault));
         }
     }
@@ -81,9 +81,9 @@ fn warn_of_closed_routes(policy: &Policy, topics: &Topics, report: &mut Report) 
         let entity = Entity { kind: ROUTE_TYPE, id: path };
         let resource = Resource::of(policy, entity.into());
         let singles_out = |rule: &Rule| match rule.what {
-            What::Collection(_) | What::Concept(_) => true,
-            _ if rule.via.is_some() => policy.relations.mentions(entity),
-            _ => rule.when.is_some() && policy.resources.get(entity).is_some(),
+            ResourceSelector::Collection(_) | ResourceSelector::Concept(_) => true,
+            _ if rule.via.is_some() => policy.relations().mentions(entity),
+            _ => rule.when.is_some() && policy.resources().get(entity).is_some(),
         };
         let reaching = others
             .iter()
@@ -92,14 +92,14 @@ fn warn_of_closed_routes(policy: &Policy, topics: &Topics, report: &mut Report) 
             by_id.get(path).into_iter().flatten().copied().chain(reaching.map(|&(id, _)| id)).collect();
         compared += others.len();
         let Some(denied) = Route::of_path(path).ok().filter(|_| !rules.is_empty()) else { continue };
-        for (route, permission) in policy.route_table.overlapping(denied.segments()) {
+        for (route, permission) in policy.route_table().overlapping(denied.segments()) {
             compared += rules.len();
             if route.path() == path || is_more_specific(&denied, route) {
                 continue;
             }
             let part = if covers(denied.segments(), route.segments()) { "" } else { "a part of " };
-            for &rule in rules.iter().filter(|&&rule| stops_method(policy, &policy.rules[rule], route)) {
-                let name = policy.permissions.name(*permission);
+            for &rule in rules.iter().filter(|&&rule| stops_method(policy, &policy.rules()[rule], route)) {
+                let name = policy.permissions().name(*permission);
                 closed.entry(rule).or_default().insert(format!("{part}`{route}` of the permission `{name}`"));
             }
         }
@@ -109,15 +109,15 @@ fn warn_of_closed_routes(policy: &Policy, topics: &Topics, report: &mut Report) 
     }
     for (id, routes) in closed {
         let message =
-            format!("the deny `{}` closes {}", policy.rules.name(id), joined(routes.into_iter(), "and"));
+            format!("the deny `{}` closes {}", policy.rules().name(id), joined(routes.into_iter(), "and"));
         let help = "a deny stops every request that it matches; if that is not meant, narrow it or add an `exception`";
-        report.add(Problem::warning(policy.rules[id].at, message).help(help));
+        report.add(Problem::warning(policy.rules()[id].at, message).help(help));
     }
 }
 
 fn stops_method(policy: &Policy, deny: &Rule, route: &Route) -> bool {
     let Some(method) = route.method() else { return true };
-    let actions = &policy.actions;
+    let actions = policy.actions();
     let stops = |method: &str, denied| {
         are_near(method, actions.names.name(denied))
             || actions
@@ -137,12 +137,13 @@ fn warn_of_opened_parts(policy: &Policy, topics: &Topics, report: &mut Report) {
     let matches =
         |id, rule: &Rule| Vec::from_iter(rule.actions.iter().map(|&action| Match { rule: id, action }));
     let mut compared = 0;
-    for (id, exception) in policy.rules.iter().filter(|(_, rule)| rule.is_exception && rule.who.is_outside())
+    for (id, exception) in
+        policy.rules().iter().filter(|(_, rule)| rule.is_exception && rule.who.is_outside())
     {
         let Some(part) = route_id(&exception.what).and_then(|path| Route::of_path(path).ok()) else {
             continue;
         };
-        let mut wider = policy.route_table.overlapping(part.segments());
+        let mut wider = policy.route_table().overlapping(part.segments());
         wider.retain(|(route, _)| covers(route.segments(), part.segments()));
         if wider.iter().any(|(route, _)| covers(part.segments(), route.segments())) {
             continue;
@@ -151,13 +152,16 @@ fn warn_of_opened_parts(policy: &Policy, topics: &Topics, report: &mut Report) {
         let is_lifted = |&(deny_id, deny): &(RuleId, &Rule)| {
             let stops_whole = match route_id(&deny.what).map(Route::of_path) {
                 Some(denied) => denied.is_ok_and(|denied| covers(denied.segments(), whole.segments())),
-                None => matches!(deny.what, What::Any) || deny.what == What::OfType(ROUTE_TYPE.into()),
+                None => {
+                    matches!(deny.what, ResourceSelector::Any)
+                        || deny.what == ResourceSelector::OfType(ROUTE_TYPE.into())
+                }
             };
             let mut pairs = itertools::iproduct!(matches(id, exception), matches(deny_id, deny));
             stops_whole && pairs.any(|(exception, deny)| decider.outranks(exception, deny, true))
         };
         if let Some((deny, _)) = denies(policy).find(is_lifted) {
-            let [own, deny] = [id, deny].map(|id| policy.rules.name(id));
+            let [own, deny] = [id, deny].map(|id| policy.rules().name(id));
             let message = format!(
                 "the exception `{own}` opens `{}`, though the deny `{deny}` closes `{whole}`",
                 part.path()
@@ -165,7 +169,7 @@ fn warn_of_opened_parts(policy: &Policy, topics: &Topics, report: &mut Report) {
             let help = "if that is meant, list the narrower route among the permission's `routes` too";
             report.add(Problem::warning(exception.at, message).help(help));
         }
-        compared += policy.rules.len();
+        compared += policy.rules().len();
         if compared > MAX_COMPARISONS {
             break;
         }

@@ -4,23 +4,23 @@ use foldhash::HashMap;
 use itertools::Itertools;
 
 use crate::near_spelling::loosely;
-use crate::policy::{Effect, Policy, ROUTE_TYPE, What};
+use crate::policy::{Effect, Policy, ROUTE_TYPE, ResourceSelector};
 use crate::problem::{Problem, Report, joined};
 use crate::question::Entity;
 
 pub(super) fn check(policy: &Policy, report: &mut Report) {
     let known = policy.known();
-    for (id, rule) in policy.rules.iter().filter(|(_, rule)| rule.effect == Effect::Deny) {
+    for (id, rule) in policy.rules().iter().filter(|(_, rule)| rule.effect == Effect::Deny) {
         let actions =
-            rule.actions.iter().flatten().flat_map(|&id| known.actions_near(policy.actions.names.name(id)));
+            rule.actions.iter().flatten().flat_map(|&id| known.actions_near(policy.actions().names.name(id)));
         let mut others: Vec<_> = actions.map(|name| format!("the action `{name}`")).collect();
         match &rule.what {
-            What::OfType(kind) => {
+            ResourceSelector::OfType(kind) => {
                 let near = known.resources_near(Entity { kind, id: "" });
                 others.extend(near.iter().map(|other| format!("the type `{}`", other.kind)));
             }
-            What::One { kind, id } if kind != ROUTE_TYPE => {
-                let is_stored = |entity: Entity<'_>| policy.resources.get(entity).is_some();
+            ResourceSelector::One { kind, id } if kind != ROUTE_TYPE => {
+                let is_stored = |entity: Entity<'_>| policy.resources().get(entity).is_some();
                 let own = Entity { kind, id };
                 let near = known.resources_near(own);
                 let reached =
@@ -32,7 +32,7 @@ pub(super) fn check(policy: &Policy, report: &mut Report) {
         if !others.is_empty() {
             let message = format!(
                 "the deny `{}` also stops {}",
-                policy.rules.name(id),
+                policy.rules().name(id),
                 joined(others.into_iter(), "and")
             );
             report.add(
@@ -41,8 +41,8 @@ pub(super) fn check(policy: &Policy, report: &mut Report) {
             );
         }
     }
-    if policy.index.has_denies {
-        check_relations(policy, &policy.relations.names(), report);
+    if policy.index().has_denies {
+        check_relations(policy, &policy.relations().names(), report);
     }
 }
 
@@ -52,8 +52,8 @@ pub(super) fn check_relations(policy: &Policy, stated: &[&str], report: &mut Rep
         return;
     }
     let of_denies: HashMap<_, _> =
-        policy.index.denied_relations.iter().map(|via| (loosely(via), via)).collect();
-    for &relation in stated.iter().unique().filter(|&&it| !policy.index.denied_relations.contains(it)) {
+        policy.index().denied_relations.iter().map(|via| (loosely(via), via)).collect();
+    for &relation in stated.iter().unique().filter(|&&it| !policy.index().denied_relations.contains(it)) {
         if let Some(via) = of_denies.get(&loosely(relation)) {
             let message = format!("the relation `{relation}` is not the `{via}` that a deny goes by");
             report.add(Problem::warning(None, message).help("spell them alike"));

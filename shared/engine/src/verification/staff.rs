@@ -4,15 +4,16 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use crate::policy::{Conflict, Policy, SideHolder, SideId, SideKind, User, Who};
+use crate::policy::{Conflict, Policy, SideHolder, SideId, SideKind, SubjectSelector, User};
 use crate::problem::{Position, Problem, Report, listed};
 use crate::table::{ConflictId, GroupId, Id, IdSet, RoleId, UserId};
 
 pub(super) fn check(policy: &Policy, report: &mut Report) {
-    let mut binding = policy.conflicts.iter().filter(|(_, conflict)| !conflict.exempt_staff).peekable();
+    let mut binding =
+        policy.conflict_table().iter().filter(|(_, conflict)| !conflict.exempt_staff).peekable();
     let Some(staff) = binding.peek().map(|_| Staff::of(policy)) else { return };
     for (id, conflict) in binding {
-        let nobody = SideHolder::new(policy, &[], &policy.groups.nowhere().all, None);
+        let nobody = SideHolder::new(policy, &[], &policy.groups().nowhere().all, None);
         if report.is_full() || complain(policy, id, &nobody, "everyone", Some(conflict.at), report) {
             continue;
         }
@@ -27,9 +28,9 @@ pub(super) fn check(policy: &Policy, report: &mut Report) {
 }
 
 pub(super) fn check_user(policy: &Policy, id: &str, report: &mut Report) {
-    let Some(user) = policy.users.get(id) else { return };
+    let Some(user) = policy.users().get(id) else { return };
     let holder = SideHolder::of_user(policy, id, user);
-    for (conflict, _) in policy.conflicts.iter() {
+    for (conflict, _) in policy.conflict_table().iter() {
         complain(policy, conflict, &holder, &format!("user `{id}`"), None, report);
     }
 }
@@ -44,7 +45,8 @@ fn complain(
     report: &mut Report,
 ) -> bool {
     let Some(sides) = holder.excess(id) else { return false };
-    let (name, Conflict { at_most, at: own, .. }) = (policy.conflicts.name(id), &policy.conflicts[id]);
+    let (name, Conflict { at_most, at: own, .. }) =
+        (policy.conflict_table().name(id), &policy.conflict_table()[id]);
     let sides = crate::problem::joined(sides.into_iter().map(|side| holder.describe(side)), "and");
     let problem = Problem::error(
         at,
@@ -64,9 +66,9 @@ struct Staff<'a> {
 
 impl<'a> Staff<'a> {
     fn of(policy: &'a Policy) -> Self {
-        let users: Vec<_> = policy.users.iter().collect();
-        let mut by_role = vec![IdSet::default(); policy.roles.len()];
-        let mut by_group = vec![IdSet::default(); policy.groups.table.len()];
+        let users: Vec<_> = policy.users().iter().collect();
+        let mut by_role = vec![IdSet::default(); policy.roles().len()];
+        let mut by_group = vec![IdSet::default(); policy.groups().table.len()];
         for (id, (_, user)) in (0..).map(UserId::at).zip(&users) {
             user.roles.iter().for_each(|role| by_role[role.index()].extend([id]));
             user.groups.direct.iter().for_each(|group| by_group[group.index()].extend([id]));
@@ -98,25 +100,25 @@ struct Holders<'a> {
 
 impl<'a> Holders<'a> {
     fn of(policy: &'a Policy, id: SideId) -> Self {
-        let side = &policy.conflicts[id.conflict].sides[id.side];
+        let side = &policy.conflict_table()[id.conflict].sides[id.side];
         let mut roles: Vec<_> =
-            side.permissions.iter().flat_map(|id| &policy.permissions[id].listed_by).copied().collect();
+            side.permissions.iter().flat_map(|id| &policy.permissions()[id].listed_by).copied().collect();
         if let SideKind::Role(role) = side.kind {
             roles.push(role);
         }
         let (mut holders, mut groups) = (Self::default(), Vec::new());
-        for &rule in policy.duties.rules(id) {
-            match policy.rules[rule].who {
-                Who::Anyone => holders.everyone = true,
-                Who::User(id) => holders.users.push(policy.named.users.name(id)),
-                Who::Group(id) => groups.push(id),
-                Who::Role(id) => roles.push(id),
-                Who::Organisation(_) | Who::Concept(_) => {}
+        for &rule in policy.duties().rules(id) {
+            match policy.rules()[rule].who {
+                SubjectSelector::Anyone => holders.everyone = true,
+                SubjectSelector::User(id) => holders.users.push(policy.named().users.name(id)),
+                SubjectSelector::Group(id) => groups.push(id),
+                SubjectSelector::Role(id) => roles.push(id),
+                SubjectSelector::Organisation(_) | SubjectSelector::Concept(_) => {}
             }
         }
         Self {
-            roles: policy.seniority.at_or_above_any(roles),
-            groups: policy.groups.hierarchy.at_or_below_any(groups),
+            roles: policy.seniority().at_or_above_any(roles),
+            groups: policy.groups().hierarchy.at_or_below_any(groups),
             ..holders
         }
     }
@@ -150,8 +152,8 @@ impl Check<'_> {
 
     /// Reports the most junior roles that hold too much, and returns all that do.
     fn roles(&self, report: &mut Report) -> IdSet<RoleId> {
-        let (Policy { roles, seniority, groups, .. }, offending) =
-            (self.policy, self.on_too_many(|side| &side.roles));
+        let roles = self.policy.roles();
+        let offending = self.on_too_many(|side| &side.roles);
         let is_origin =
             |&role: &RoleId| !roles[role].inherits.iter().any(|&junior| offending.contains(junior));
         for role in offending.iter().filter(is_origin) {
@@ -159,14 +161,14 @@ impl Check<'_> {
                 break;
             }
             let mut who = format!("role `{}`", roles.name(role));
-            let held_by = self.staff.with_any(&seniority.at_or_above_any([role]));
+            let held_by = self.staff.with_any(&self.policy.seniority().at_or_above_any([role]));
             if !held_by.is_empty() {
                 who += &format!(
                     ", held by {},",
                     listed(held_by.iter().map(|id| self.staff.users[id.index()].0), "and")
                 );
             }
-            let holder = SideHolder::new(self.policy, &[role], &groups.nowhere().all, None);
+            let holder = SideHolder::new(self.policy, &[role], &self.policy.groups().nowhere().all, None);
             complain(self.policy, self.id, &holder, &who, Some(roles[role].at), report);
         }
         offending
@@ -174,13 +176,15 @@ impl Check<'_> {
 
     /// Reports the widest groups to which rules give too much, and returns all such groups.
     fn groups(&self, report: &mut Report) -> IdSet<GroupId> {
-        let (groups, offending) = (&self.policy.groups, self.on_too_many(|side| &side.groups));
+        let (groups, offending) = (self.policy.groups(), self.on_too_many(|side| &side.groups));
         let is_origin = |&group: &GroupId| {
             !groups.hierarchy.parents(group).iter().any(|&upper| offending.contains(upper))
         };
         for group in offending.iter().filter(is_origin) {
-            let (all, who) =
-                (groups.hierarchy.at_or_above_any([group]), self.policy.describe_who(Who::Group(group)));
+            let (all, who) = (
+                groups.hierarchy.at_or_above_any([group]),
+                SubjectSelector::Group(group).describe(self.policy),
+            );
             complain(
                 self.policy,
                 self.id,

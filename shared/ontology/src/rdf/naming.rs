@@ -22,7 +22,7 @@ pub(super) struct Named {
     pub(super) iri: Option<String>,
 }
 
-struct Claim<'a> {
+struct Candidate<'a> {
     iri: &'a str,
     name: Cow<'a, str>,
     is_stated: bool,
@@ -37,31 +37,36 @@ pub(super) fn name_all(
     report: &mut Report,
 ) -> Vec<Named> {
     let main = main_namespaces(graph, &resources.iter().map(|&(id, _)| id).collect());
-    let claim = |&(id, is_described): &(NodeId, bool)| {
+    let candidate = |&(id, is_described): &(NodeId, bool)| {
         let iri = graph.iri(id).unwrap_or_default();
         let stated = graph.take(id, NAME).find_map(|name| graph.text(name));
         let is_defined = is_described || main.contains(iri::split(iri).0) || sort.name_behind(iri).is_some();
-        Claim {
+        Candidate {
             iri,
             name: stated.map_or_else(|| iri::last_segment(iri), Cow::from),
             is_stated: stated.is_some(),
             is_defined,
         }
     };
-    let claims: Vec<_> = resources.iter().map(claim).collect();
+    let candidates: Vec<_> = resources.iter().map(candidate).collect();
 
-    let defined: HashSet<_> = claims.iter().filter(|it| it.is_defined).map(|it| folded(&it.name)).collect();
-    let stands =
-        |claim: &Claim<'_>| claim.is_stated || claim.is_defined || !defined.contains(&folded(&claim.name));
+    let defined: HashSet<_> =
+        candidates.iter().filter(|it| it.is_defined).map(|it| folded(&it.name)).collect();
+    let stands = |candidate: &Candidate<'_>| {
+        candidate.is_stated || candidate.is_defined || !defined.contains(&folded(&candidate.name))
+    };
     let mut rivals = HashMap::<_, usize>::default();
-    claims.iter().filter(|it| stands(it)).for_each(|claim| *rivals.entry(&*claim.name).or_default() += 1);
+    candidates
+        .iter()
+        .filter(|it| stands(it))
+        .for_each(|candidate| *rivals.entry(&*candidate.name).or_default() += 1);
 
     let named =
-        |claim: &Claim<'_>| {
-            let is_sole = stands(claim) && rivals.get(&*claim.name) == Some(&1);
-            let name = if is_sole && is_name(&claim.name) { &claim.name } else { claim.iri };
-            let shown = || claim.iri.chars().take(100).collect::<String>();
-            if !iri::is_absolute(claim.iri) {
+        |candidate: &Candidate<'_>| {
+            let is_sole = stands(candidate) && rivals.get(&*candidate.name) == Some(&1);
+            let name = if is_sole && is_name(&candidate.name) { &candidate.name } else { candidate.iri };
+            let shown = || candidate.iri.chars().take(100).collect::<String>();
+            if !iri::is_absolute(candidate.iri) {
                 let problem = Problem::error(None, format!("{:?} is not a full IRI", shown()));
                 report.add(problem.help(
                     "write it on one line, and give the file a base such as `https://example.org/terms`",
@@ -72,10 +77,10 @@ pub(super) fn name_all(
             }
             Named {
                 name: name.to_owned(),
-                iri: (sort.iri(name, &None) != claim.iri).then(|| claim.iri.to_owned()),
+                iri: (sort.iri(name, &None) != candidate.iri).then(|| candidate.iri.to_owned()),
             }
         };
-    claims.iter().map(named).collect()
+    candidates.iter().map(named).collect()
 }
 
 pub(super) fn is_name(text: &str) -> bool {

@@ -1,6 +1,6 @@
 //! Evaluates fields, indexes and the methods of optional values.
 
-use super::{Binding, Evaluation, Outcome, Scope};
+use super::{Binding, Interpreter, Outcome, Scope};
 use crate::condition::cause::Cause;
 use crate::condition::comparison::{element, entry};
 use crate::condition::expression::{Expression, OptionalMethod};
@@ -8,7 +8,7 @@ use crate::condition::fault::Failure;
 use crate::condition::kind::Kinds;
 use crate::condition::value::Value;
 
-impl<'a> Evaluation<'a, '_> {
+impl<'a> Interpreter<'a, '_> {
     /// What an optional value holds.
     pub(super) fn content(
         &mut self,

@@ -1,6 +1,6 @@
 //! Evaluates the macros that go over a list or a map.
 
-use super::{Binding, Evaluation, Outcome, Scope, settle};
+use super::{Binding, Interpreter, Outcome, Scope, settle};
 use crate::condition::budget::Budget;
 use crate::condition::cause::Cause;
 use crate::condition::expression::{Collection, Expression, Loop};
@@ -9,7 +9,7 @@ use crate::condition::kind::Kinds;
 use crate::condition::sorting::{firsts, sorted_by_key};
 use crate::condition::value::Value;
 
-impl<'a> Evaluation<'a, '_> {
+impl<'a> Interpreter<'a, '_> {
     /// Pays for going over the keys of a map.
     fn range(&mut self, whole: &'a Expression, range: &'a Expression, scope: Scope<'_, 'a>) -> Outcome<'a> {
         let value = self.value(range, scope)?;

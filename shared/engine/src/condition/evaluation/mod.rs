@@ -37,12 +37,12 @@ impl<'s, 'a> Binding<'s, 'a> {
     }
 }
 
-pub(super) struct Evaluation<'a, 'b> {
+pub(super) struct Interpreter<'a, 'b> {
     inputs: &'a Inputs<'a>,
     budget: &'b mut Budget,
 }
 
-impl<'a, 'b> Evaluation<'a, 'b> {
+impl<'a, 'b> Interpreter<'a, 'b> {
     pub(super) fn new(inputs: &'a Inputs<'a>, budget: &'b mut Budget) -> Self {
         Self { inputs, budget }
     }

@@ -16,7 +16,7 @@ use cel::common::ast::{EntryExpr, Expr, ListExpr, LiteralValue, MapExpr};
 use super::Inputs;
 use super::budget::Budget;
 use super::cause::Cause;
-use super::evaluation::Evaluation;
+use super::evaluation::Interpreter;
 use super::expression::{Element, Expression, Form};
 use super::fault::{Failure, Fault};
 use super::kind::Kinds;
@@ -112,7 +112,7 @@ impl Reader<'_> {
         let nobody = Entity { kind: "", id: "" };
         let question = Question::new(nobody, "", nobody);
         let inputs = Inputs { question: &question, stored_subject: None, stored_resource: None };
-        let value = Evaluation::new(&inputs, &mut self.budget).value(&part, None);
+        let value = Interpreter::new(&inputs, &mut self.budget).value(&part, None);
         let owned = value
             .and_then(|value| value.owned(&mut self.budget).map_err(|cause| Failure { part: &part, cause }));
         match owned {

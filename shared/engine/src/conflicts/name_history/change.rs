@@ -82,7 +82,7 @@ impl NameChangeKind {
                  `{from}`, or write `separate_from: {to}` on it if it is someone else."
             ),
             Self::UserReplaced => format!(
-                "The user `{to}` was listed already. What they hold under that id stops counting against them, \
+                "The user `{to}` was listed already. ResourceSelector they hold under that id stops counting against them, \
                  and what `{from}` holds counts instead."
             ),
             Self::UserLookAlike => format!(

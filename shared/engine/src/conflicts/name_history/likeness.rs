@@ -37,8 +37,8 @@ impl Trait {
 /// What the role's own entry says.
 fn definition(policy: &Policy, role: &Role) -> Traits {
     let mut traits = Traits::new();
-    traits.extend(role.inherits.iter().map(|&id| Trait::Junior(policy.roles.name(id).to_owned())));
-    traits.extend(role.own.iter().map(|id| Trait::Permission(policy.permissions.name(id).to_owned())));
+    traits.extend(role.inherits.iter().map(|&id| Trait::Junior(policy.roles().name(id).to_owned())));
+    traits.extend(role.own.iter().map(|id| Trait::Permission(policy.permissions().name(id).to_owned())));
     traits.extend(role.concepts.iter().map(|concept| Trait::Concept(folded(&concept.text))));
     traits.extend(role.credentials.iter().map(|concept| Trait::Credential(folded(&concept.text))));
     traits.extend(role.may_request.iter().map(|concept| Trait::MayRequest(folded(&concept.text))));
@@ -51,13 +51,13 @@ fn definition(policy: &Policy, role: &Role) -> Traits {
 
 /// Each role's traits, in the order of the policy's table.
 fn traits_by_role(policy: &Policy) -> Vec<Traits> {
-    let mut all: Vec<_> = policy.roles.iter().map(|(_, role)| definition(policy, role)).collect();
-    for (name, group) in policy.groups.table.named() {
+    let mut all: Vec<_> = policy.roles().iter().map(|(_, role)| definition(policy, role)).collect();
+    for (name, group) in policy.groups().table.named() {
         for role in &group.confers {
             all[role.index()].insert(Trait::Group(name.to_owned()));
         }
     }
-    for (id, user) in policy.users.iter() {
+    for (id, user) in policy.users().iter() {
         for assignment in &user.assignments {
             all[assignment.role.index()].insert(Trait::Holder(id.to_owned()));
         }
@@ -68,10 +68,10 @@ fn traits_by_role(policy: &Policy) -> Vec<Traits> {
 /// Whether no role comes, goes or loses part of its definition, so that none can have changed its name.
 pub(super) fn keeps_every_role(earlier: &Policy, later: &Policy) -> bool {
     let is_kept = |(name, before): (&str, &Role)| {
-        let after = later.roles.get(name);
+        let after = later.roles().get(name);
         after.is_some_and(|after| definition(earlier, before).is_subset(&definition(later, after)))
     };
-    earlier.roles.len() == later.roles.len() && earlier.roles.named().all(is_kept)
+    earlier.roles().len() == later.roles().len() && earlier.roles().named().all(is_kept)
 }
 
 /// The roles of two policies, by their traits.
@@ -94,7 +94,7 @@ impl<'a> Likeness<'a> {
             gained_by: HashMap::new(),
         };
         let mut gained_by = HashMap::<_, Vec<_>>::new();
-        for (id, _) in later.roles.iter().filter(|(_, role)| !role.former_names.is_separate_from("*")) {
+        for (id, _) in later.roles().iter().filter(|(_, role)| !role.former_names.is_separate_from("*")) {
             let had = likeness.had(id);
             for gained in likeness.has(id).iter().filter(|own| had.is_none_or(|had| !had.contains(own))) {
                 gained_by.entry(gained.clone()).or_default().push(id);
@@ -114,7 +114,7 @@ impl<'a> Likeness<'a> {
 
     /// What the name of a later role stood for before, unless it is new.
     fn had(&self, id: RoleId) -> Option<&Traits> {
-        self.earlier.roles.id(self.later.roles.name(id)).map(|id| self.of_earlier(id))
+        self.earlier.roles().id(self.later.roles().name(id)).map(|id| self.of_earlier(id))
     }
 
     fn shared(&self, traits: &Traits, id: RoleId) -> usize {

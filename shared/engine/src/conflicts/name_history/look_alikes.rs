@@ -40,7 +40,7 @@ pub(super) fn among(
     }
     let is_spelling_compared = vanished.len().saturating_mul(appeared.len()) <= MAX_PAIRS_SPELT;
     let look_alike = |&id: &&str| {
-        if later.users.get(id)?.former_names.separate_from().iter().any(|other| other == "*") {
+        if later.users().get(id)?.former_names.separate_from().iter().any(|other| other == "*") {
             return None;
         }
         let clues = clues(later, id, earlier);
@@ -51,7 +51,7 @@ pub(super) fn among(
             by_clue.get(roles)?.first().copied()
         };
         let former = sole.map(|ids| ids[0]).or_else(by_spelling).or_else(by_roles)?;
-        let is_denied = later.users.get(id)?.former_names.is_separate_from(former);
+        let is_denied = later.users().get(id)?.former_names.is_separate_from(former);
         (!is_denied).then(|| NameChangeKind::UserLookAlike.between(former, id))
     };
     appeared.iter().filter_map(look_alike).collect()
@@ -59,14 +59,14 @@ pub(super) fn among(
 
 fn clues<'a>(policy: &'a Policy, id: &str, other: &Policy) -> BTreeSet<Clue<'a>> {
     let mut clues = BTreeSet::from([Clue::Id(folded(id.split_once('@').map_or(id, |(name, _)| name)))]);
-    let Some(user) = policy.users.get(id) else { return clues };
+    let Some(user) = policy.users().get(id) else { return clues };
     if let Some(properties) = json!(user.properties).as_object() {
         let named = properties.iter().filter(|(_, value)| value.is_string() || value.is_number());
         clues.extend(named.map(|(key, value)| Clue::Property(format!("{key}={value}"))));
     }
-    let names = user.roles.iter().map(|&role| policy.roles.name(role));
+    let names = user.roles.iter().map(|&role| policy.roles().name(role));
     if !user.roles.is_empty() {
-        clues.insert(Clue::Roles(names.map(|name| other.roles.id(name).map(|_| name)).collect()));
+        clues.insert(Clue::Roles(names.map(|name| other.roles().id(name).map(|_| name)).collect()));
     }
     clues
 }

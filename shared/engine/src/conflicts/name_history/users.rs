@@ -73,7 +73,7 @@ impl UserHistory {
     /// The id to send for a user. `policy` is the one that was last followed.
     pub fn known_as(&self, id: &str, policy: &Policy) -> Result<String, FormerId> {
         let record = self.record(id);
-        if record.is_given_up && policy.users.get(id).is_none() {
+        if record.is_given_up && policy.users().get(id).is_none() {
             return Err(FormerId(id.to_owned()));
         }
         Ok(record.known_as)
@@ -92,10 +92,10 @@ impl UserHistory {
             let names = &user.former_names;
             !names.renamed_from().is_empty()
                 || !names.separate_from().is_empty()
-                || earlier.users.get(id).is_none()
+                || earlier.users().get(id).is_none()
         };
-        let vanished = earlier.users.iter().filter(|(id, _)| later.users.get(id).is_none());
-        let ids: Vec<_> = later.users.iter().filter(is_of_note).chain(vanished).map(|(id, _)| id).collect();
+        let vanished = earlier.users().iter().filter(|(id, _)| later.users().get(id).is_none());
+        let ids: Vec<_> = later.users().iter().filter(is_of_note).chain(vanished).map(|(id, _)| id).collect();
         self.follow_only(earlier, later, &ids)
     }
 
@@ -225,7 +225,7 @@ impl UserHistory {
 
     /// Decides who has an id that was given up, when the policy lists it anew or says `separate_from` on it.
     fn settle_reused_id(&mut self, edit: Step<'_>, id: &str) -> Option<NameChange> {
-        let names = &edit.later.users.get(id)?.former_names;
+        let names = &edit.later.users().get(id)?.former_names;
         let record = self.record(id);
         if !record.is_given_up {
             let Origin::PresumedFrom(former) = &record.origin else { return None };
@@ -271,11 +271,11 @@ struct Step<'a> {
 
 impl<'a> Step<'a> {
     fn was_listed(self, id: &str) -> bool {
-        self.earlier.users.get(id).is_some()
+        self.earlier.users().get(id).is_some()
     }
 
     fn is_listed(self, id: &str) -> bool {
-        self.later.users.get(id).is_some()
+        self.later.users().get(id).is_some()
     }
 
     fn appears(self, id: &str) -> bool {
@@ -293,13 +293,13 @@ impl<'a> Step<'a> {
 
     /// Whether the later policy's rules, groups or facts name a user of the earlier one.
     fn still_names(self, id: &str) -> bool {
-        let Some(user) = self.earlier.users.get(id) else { return false };
-        self.later.named.users.id(id).is_some()
-            || !self.later.groups.listing(listed_user(id)).direct.is_empty()
+        let Some(user) = self.earlier.users().get(id) else { return false };
+        self.later.named().users.id(id).is_some()
+            || !self.later.groups().listing(listed_user(id)).direct.is_empty()
             || !self.later.facts_about(Entity { kind: &user.kind, id }).is_empty()
     }
 }
 
 fn renamed_from<'a>(policy: &'a Policy, id: &str) -> Option<&'a str> {
-    policy.users.get(id)?.former_names.renamed_from().first().map(String::as_str)
+    policy.users().get(id)?.former_names.renamed_from().first().map(String::as_str)
 }

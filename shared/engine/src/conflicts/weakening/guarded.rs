@@ -26,8 +26,8 @@ impl Guarded {
         let policy = snapshot.policy();
         let mut all = BTreeSet::new();
         for id in meant_for_anyone(concept, snapshot).iter() {
-            let permission = &policy.permissions[id];
-            all.insert(Self::Permission(policy.permissions.name(id).to_owned()));
+            let permission = &policy.permissions()[id];
+            all.insert(Self::Permission(policy.permissions().name(id).to_owned()));
             let routes = permission.routes.iter();
             all.extend(routes.map(|route| Self::Route {
                 method: route.method().map(str::to_owned),
@@ -46,9 +46,9 @@ impl Guarded {
         };
         let mut actions = Vec::new();
         for Target { action, resource } in permission.targets.iter().filter(|target| !is_route(target)) {
-            let permitted = policy.actions.reach(Effect::Permit).at_or_below_any(*action);
+            let permitted = policy.actions().reach(Effect::Permit).at_or_below_any(*action);
             actions.extend(permitted.iter().map(|action| Self::Action {
-                action: policy.actions.names.name(action).to_owned(),
+                action: policy.actions().names.name(action).to_owned(),
                 kind: resource.kind().map(str::to_owned),
                 id: resource.entity().map(|entity| entity.id.to_owned()),
             }));
@@ -64,9 +64,9 @@ fn meant_for_anyone(concept: &str, snapshot: &Snapshot) -> IdSet<PermissionId> {
         mapped.iter().any(|&own| snapshot.ontology().below.is_at_or_below(own, concept))
     };
     let policy = snapshot.policy();
-    let permissions = policy.permissions.iter().map(|(id, _)| id);
+    let permissions = policy.permissions().iter().map(|(id, _)| id);
     meant.extend(permissions.filter(|&id| is_below(&snapshot.concepts_of_permission(id).mapped_to)));
-    for (id, role) in policy.roles.iter() {
+    for (id, role) in policy.roles().iter() {
         if !role.open_to.is_nobody() && is_below(&snapshot.concepts_of_role(id).mapped_to) {
             meant.add_all(&role.authorised);
         }

@@ -60,7 +60,7 @@ impl SideHistory {
         let mut weakening = Weakening::default();
         let mut exposed = BTreeSet::new();
         for (probe, permissions) in outsiders::newly_reaching(concept, &probes, earlier, later) {
-            weakening.permissions.extend(later.policy().permissions.sorted_names(permissions.iter()));
+            weakening.permissions.extend(later.policy().permissions().sorted_names(permissions.iter()));
             match &probe.subject {
                 Guarded::Permission(_) => {}
                 Guarded::Route { .. } => weakening.routes.extend([probe.subject.to_string()]),

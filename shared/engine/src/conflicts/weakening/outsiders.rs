@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::probes::Probe;
+use crate::conflicts::wall::guarded;
 use crate::organisation::Organisation;
 use crate::snapshot::Snapshot;
 use crate::table::{IdSet, PermissionId};
@@ -44,9 +45,10 @@ fn representatives(policies: [(&Snapshot, &IdSet<PermissionId>); 2]) -> BTreeSet
     let mut named = BTreeSet::new();
     for (snapshot, permissions) in policies {
         let policy = snapshot.policy();
-        let mapped_roles = policy.roles.iter().map(|(_, role)| role).filter(|role| !role.concepts.is_empty());
+        let mapped_roles =
+            policy.roles().iter().map(|(_, role)| role).filter(|role| !role.concepts.is_empty());
         let of_roles = mapped_roles.map(|role| &role.open_to);
-        let audiences = of_roles.chain(permissions.iter().map(|id| &policy.permissions[id].open_to));
+        let audiences = of_roles.chain(permissions.iter().map(|id| &policy.permissions()[id].open_to));
         named.extend(audiences.flat_map(|audience| audience.organisations()).cloned());
     }
     for prefix in ["", "partner:"] {
@@ -65,15 +67,15 @@ fn unguarded(
     among: &IdSet<PermissionId>,
 ) -> IdSet<PermissionId> {
     let policy = snapshot.policy();
-    let offered_roles = policy.roles.iter().filter(|&(id, role)| {
+    let offered_roles = policy.roles().iter().filter(|&(id, role)| {
         !snapshot.concepts_of_role(id).mapped_to.is_empty() && role.open_to.admits(organisation)
     });
     let through_roles = IdSet::union_of(offered_roles.map(|(_, role)| &role.authorised));
     let can_be_asked_for = |&id: &PermissionId| {
         let is_mapped =
             !snapshot.concepts_of_permission(id).mapped_to.is_empty() || through_roles.contains(id);
-        is_mapped && policy.permissions[id].open_to.admits(organisation)
+        is_mapped && policy.permissions()[id].open_to.admits(organisation)
     };
     let obtainable: IdSet<_> = among.iter().filter(can_be_asked_for).collect();
-    obtainable.without(&snapshot.guarded(concept, organisation, &obtainable))
+    obtainable.without(&guarded(snapshot, concept, organisation, &obtainable))
 }

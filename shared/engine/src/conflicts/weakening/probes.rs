@@ -43,8 +43,8 @@ fn names(guarded: &BTreeSet<Guarded>) -> impl Iterator<Item = &str> {
 fn of_names(behind: &BTreeSet<Guarded>, earlier: &Policy, later: &Policy) -> Vec<Probe> {
     let probe = |name: &str| Probe {
         subject: Guarded::Permission(name.to_owned()),
-        given_before: earlier.permissions.id(name).into_iter().collect(),
-        given_after: later.permissions.id(name).into_iter().collect(),
+        given_before: earlier.permissions().id(name).into_iter().collect(),
+        given_after: later.permissions().id(name).into_iter().collect(),
     };
     names(behind).map(probe).collect()
 }
@@ -58,8 +58,8 @@ fn of_presumed_renames(
     later: &Policy,
 ) -> Option<Probe> {
     fn only_in<'a>(policy: &'a Policy, other: &Policy, guarded: &BTreeSet<Guarded>) -> Vec<&'a Permission> {
-        let names = names(guarded).filter(|name| other.permissions.id(name).is_none());
-        names.filter_map(|name| policy.permissions.get(name)).collect()
+        let names = names(guarded).filter(|name| other.permissions().id(name).is_none());
+        names.filter_map(|name| policy.permissions().get(name)).collect()
     }
     let count_bare =
         |all: &[&Permission]| all.iter().filter(|permission| permission.targets.is_empty()).count();
@@ -70,12 +70,12 @@ fn of_presumed_renames(
     let could_be_one = |&(id, permission): &(PermissionId, &Permission)| {
         let is_described_alike =
             permission.description.as_ref().is_some_and(|own| descriptions.contains(own));
-        earlier.permissions.id(later.permissions.name(id)).is_none()
+        earlier.permissions().id(later.permissions().name(id)).is_none()
             && (is_described_alike || (is_bare_one_missing && permission.targets.is_empty()))
     };
-    let given_after: IdSet<_> = later.permissions.iter().filter(could_be_one).map(|(id, _)| id).collect();
+    let given_after: IdSet<_> = later.permissions().iter().filter(could_be_one).map(|(id, _)| id).collect();
     let first = given_after.iter().next()?;
-    let subject = Guarded::Permission(later.permissions.name(first).to_owned());
+    let subject = Guarded::Permission(later.permissions().name(first).to_owned());
     Some(Probe { subject, given_before: IdSet::default(), given_after })
 }
 
@@ -85,7 +85,7 @@ fn of_routes(behind: &BTreeSet<Guarded>, earlier: &Policy, later: &Policy) -> Ve
     for guarded in behind {
         let Guarded::Route { method, path } = guarded else { continue };
         let Ok(route) = Route::of_path(path) else { continue };
-        for (other, _) in later.route_table.overlapping(route.segments()) {
+        for (other, _) in later.route_table().overlapping(route.segments()) {
             let (method, other_method) = (method.as_deref(), other.method());
             if method.is_none() || other_method.is_none() || method == other_method {
                 let shared_method = method.or(other_method);
@@ -94,7 +94,7 @@ fn of_routes(behind: &BTreeSet<Guarded>, earlier: &Policy, later: &Policy) -> Ve
         }
     }
 
-    let all = |policy: &Policy| -> IdSet<_> { policy.permissions.iter().map(|(id, _)| id).collect() };
+    let all = |policy: &Policy| -> IdSet<_> { policy.permissions().iter().map(|(id, _)| id).collect() };
     let (all_earlier, all_later) = (all(earlier), all(later));
     let mut probes = Vec::new();
     for (method, path) in requests {
@@ -112,7 +112,7 @@ fn of_routes(behind: &BTreeSet<Guarded>, earlier: &Policy, later: &Policy) -> Ve
 fn opening(policy: &Policy, held: &IdSet<PermissionId>, method: &str, path: &str) -> IdSet<PermissionId> {
     let Ok(path) = AskedPath::of_request(path) else { return IdSet::default() };
     policy
-        .route_table
+        .route_table()
         .open(held, method, &path.segments)
         .map(|opening| opening.permissions)
         .unwrap_or_default()
@@ -121,7 +121,7 @@ fn opening(policy: &Policy, held: &IdSet<PermissionId>, method: &str, path: &str
 fn of_actions(behind: &BTreeSet<Guarded>, earlier: &Policy, later: &Policy) -> Vec<Probe> {
     let by_action = |policy: &Policy| {
         let mut by_action = BTreeMap::<_, IdSet<_>>::new();
-        for (id, permission) in policy.permissions.iter() {
+        for (id, permission) in policy.permissions().iter() {
             for action in Guarded::actions_of(policy, permission) {
                 by_action.entry(action).or_default().insert(id);
             }

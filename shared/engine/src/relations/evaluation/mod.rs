@@ -21,7 +21,7 @@ use indexmap::IndexMap;
 use planning::Plan;
 use table::{Reader, Table};
 
-use super::fact::Claim;
+use super::fact::FactRef;
 use super::program::Program;
 use super::proof::Derivations;
 use super::rule::Reach;
@@ -33,7 +33,7 @@ pub(super) const MAX_STEPS: usize = 1_000_000;
 const FIRST_WIDTH: usize = 16;
 const WIDENING: usize = 4;
 
-pub(super) struct Evaluation<'a> {
+pub(super) struct Prover<'a> {
     program: &'a Program,
     stated: &'a Stated,
     membership: &'a dyn Membership,
@@ -53,7 +53,7 @@ enum Task<'a> {
     Read(Reader<'a>),
 }
 
-impl<'a> Evaluation<'a> {
+impl<'a> Prover<'a> {
     pub(super) fn new(relations: &'a Relations, membership: &'a dyn Membership) -> Self {
         Self {
             program: &relations.program,
@@ -72,15 +72,15 @@ impl<'a> Evaluation<'a> {
         Self { width, ..self }
     }
 
-    pub(super) fn decide(&mut self, claim: Claim<'a>) -> Result<bool, OverBudget> {
-        let is_stated = self.stated.contains(claim);
-        if is_stated || !self.program.derives(claim.relation) {
+    pub(super) fn decide(&mut self, fact_ref: FactRef<'a>) -> Result<bool, OverBudget> {
+        let is_stated = self.stated.contains(fact_ref);
+        if is_stated || !self.program.derives(fact_ref.relation) {
             return Ok(is_stated);
         }
-        let pattern = [Some(claim.from), Some(claim.to)];
+        let pattern = [Some(fact_ref.from), Some(fact_ref.to)];
         loop {
             let asked =
-                self.round(Goal::Related { relation: claim.relation, reach: Reach::Whole, pattern })?;
+                self.round(Goal::Related { relation: fact_ref.relation, reach: Reach::Whole, pattern })?;
             if !asked.is_partial() {
                 return Ok(asked.says_yes());
             }
@@ -89,9 +89,9 @@ impl<'a> Evaluation<'a> {
     }
 
     /// Nothing if the claim does not hold.
-    pub(super) fn derive(mut self, claim: Claim<'a>) -> Result<Option<Derivations<'a>>, OverBudget> {
+    pub(super) fn derive(mut self, fact_ref: FactRef<'a>) -> Result<Option<Derivations<'a>>, OverBudget> {
         self.derivations = Some(Derivations::default());
-        let holds = self.decide(claim)?;
+        let holds = self.decide(fact_ref)?;
         Ok(self.derivations.filter(|_| holds))
     }
 
@@ -215,9 +215,9 @@ impl<'a> Evaluation<'a> {
         }
         table.was_cut |= table.answers.len() > self.width;
         self.wake(owner);
-        let claim = Claim { from, relation: &rule.head.relation, to };
-        if let Some(derivations) = self.derivations.as_mut().filter(|_| !self.stated.contains(claim)) {
-            derivations.note(claim, rule, bindings);
+        let fact_ref = FactRef { from, relation: &rule.head.relation, to };
+        if let Some(derivations) = self.derivations.as_mut().filter(|_| !self.stated.contains(fact_ref)) {
+            derivations.note(fact_ref, rule, bindings);
         }
     }
 

@@ -1,6 +1,6 @@
 //! Which atom an attempt should prove next, and from which end.
 
-use super::Evaluation;
+use super::Prover;
 use super::attempt::Attempt;
 use super::goal::Goal;
 use crate::relations::rule::{Atom, Reach};
@@ -28,7 +28,7 @@ enum Access {
     WholeCategory,
 }
 
-impl<'a> Evaluation<'a> {
+impl<'a> Prover<'a> {
     /// Nothing if no atom is left to look up.
     pub(super) fn plan(&self, attempt: &Attempt<'a>) -> Option<Plan<'a>> {
         let plans = attempt.pending().flat_map(|(place, atom)| {

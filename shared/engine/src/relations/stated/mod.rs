@@ -13,7 +13,7 @@ use imbl::{HashMap, HashSet, OrdMap, OrdSet};
 use links::{End, Links, Others};
 use symbol::Symbol;
 
-use super::fact::Claim;
+use super::fact::FactRef;
 use crate::question::Entity;
 
 /// The two ends of a fact.
@@ -44,7 +44,7 @@ impl Stated {
         self.len
     }
 
-    pub(super) fn contains(&self, Claim { from, relation, to }: Claim<'_>) -> bool {
+    pub(super) fn contains(&self, FactRef { from, relation, to }: FactRef<'_>) -> bool {
         let side = |entity, end| {
             let (symbol, links) = self.links.get_key_value(&entity)?;
             Some((symbol, links.others(relation, end)?))
@@ -61,7 +61,7 @@ impl Stated {
     /// How many facts match, without going through them.
     pub(super) fn count(&self, relation: &str, pattern: Pattern<'_>) -> usize {
         match pattern {
-            [Some(from), Some(to)] => self.contains(Claim { from, relation, to }).into(),
+            [Some(from), Some(to)] => self.contains(FactRef { from, relation, to }).into(),
             [Some(from), None] => self.others(from, relation, End::From).map_or(0, Others::len),
             [None, Some(to)] => self.others(to, relation, End::To).map_or(0, Others::len),
             [None, None] => self.relations.get(relation).map_or(0, |extent| extent.len),
@@ -79,7 +79,7 @@ impl Stated {
         let onwards = move |from| others(from, End::From).map(move |to| [from, to]);
         match pattern {
             [Some(from), Some(to)] => {
-                Box::new(self.contains(Claim { from, relation, to }).then_some([from, to]).into_iter())
+                Box::new(self.contains(FactRef { from, relation, to }).then_some([from, to]).into_iter())
             }
             [Some(from), None] => Box::new(onwards(from)),
             [None, Some(to)] => Box::new(others(to, End::To).map(move |from| [from, to])),
@@ -95,11 +95,11 @@ impl Stated {
     }
 
     /// A fact with the entity at both ends comes twice.
-    pub(super) fn about<'a>(&'a self, entity: Entity<'a>) -> impl Iterator<Item = Claim<'a>> {
+    pub(super) fn about<'a>(&'a self, entity: Entity<'a>) -> impl Iterator<Item = FactRef<'a>> {
         self.links.get(&entity).into_iter().flat_map(Links::iter).flat_map(move |link| {
             link.others.iter().map(Symbol::entity).map(move |other| match link.end {
-                End::From => Claim { from: entity, relation: &link.relation, to: other },
-                End::To => Claim { from: other, relation: &link.relation, to: entity },
+                End::From => FactRef { from: entity, relation: &link.relation, to: other },
+                End::To => FactRef { from: other, relation: &link.relation, to: entity },
             })
         })
     }
@@ -130,13 +130,13 @@ impl Stated {
         self.pinned.insert(symbol);
     }
 
-    pub(super) fn insert(&mut self, claim: Claim<'_>) -> bool {
-        if self.contains(claim) {
+    pub(super) fn insert(&mut self, fact_ref: FactRef<'_>) -> bool {
+        if self.contains(fact_ref) {
             return false;
         }
-        let (from, to) = (self.intern(claim.from), self.intern(claim.to));
-        let known = self.relations.get_key_value(claim.relation);
-        let relation = known.map_or_else(|| claim.relation.into(), |(name, _)| name.clone());
+        let (from, to) = (self.intern(fact_ref.from), self.intern(fact_ref.to));
+        let known = self.relations.get_key_value(fact_ref.relation);
+        let relation = known.map_or_else(|| fact_ref.relation.into(), |(name, _)| name.clone());
         let mut link = |entity: &Symbol, end, other: &Symbol| {
             self.links.get_mut(entity).is_some_and(|links| links.add(&relation, end, other.clone()))
         };
@@ -149,21 +149,21 @@ impl Stated {
         true
     }
 
-    pub(super) fn remove(&mut self, claim: Claim<'_>) -> bool {
-        if !self.contains(claim) {
+    pub(super) fn remove(&mut self, fact_ref: FactRef<'_>) -> bool {
+        if !self.contains(fact_ref) {
             return false;
         }
-        let (from, to) = (self.intern(claim.from), self.intern(claim.to));
-        self.unlink(&to, claim.relation, End::To, &from);
-        let was_last = self.unlink(&from, claim.relation, End::From, &to);
-        match self.relations.get_mut(claim.relation) {
+        let (from, to) = (self.intern(fact_ref.from), self.intern(fact_ref.to));
+        self.unlink(&to, fact_ref.relation, End::To, &from);
+        let was_last = self.unlink(&from, fact_ref.relation, End::From, &to);
+        match self.relations.get_mut(fact_ref.relation) {
             Some(extent) if extent.len > 1 => {
                 extent.len -= 1;
                 if was_last {
                     extent.sources.remove(&from);
                 }
             }
-            _ => drop(self.relations.remove(claim.relation)),
+            _ => drop(self.relations.remove(fact_ref.relation)),
         }
         self.len -= 1;
         true

@@ -7,7 +7,7 @@ use proptest::test_runner::RngSeed;
 
 use super::model::{Atom, ENTITIES, Rule, Term, Triple, VARIABLES, World, closure};
 use super::{Fact, Nurses, fact, read};
-use crate::relations::evaluation::Evaluation;
+use crate::relations::evaluation::Prover;
 use crate::relations::{Step, check_rule};
 
 const RELATIONS: usize = 4;
@@ -120,7 +120,7 @@ proptest! {
         for triple in questions {
             let (fact, holds) = (fact_of(triple), expected.contains(&triple));
             prop_assert_eq!(relations.is_stated(&fact), world.facts.contains(&triple));
-            let answer = Evaluation::new(&relations, &nurses).starting_at(width).decide(fact.claim());
+            let answer = Prover::new(&relations, &nurses).starting_at(width).decide(fact.fact_ref());
             prop_assert_eq!(answer.unwrap(), holds, "{} at width {} by\n{}", fact, width, text);
             let proof = relations.proof(fact.from(), fact.relation(), fact.to(), &nurses).unwrap();
             prop_assert_eq!(proof.is_some(), holds, "{} by\n{}", fact, text);

@@ -1,13 +1,13 @@
 //! The work that a question takes, in steps.
 
 use super::*;
-use crate::relations::evaluation::{Evaluation, MAX_STEPS};
+use crate::relations::evaluation::{MAX_STEPS, Prover};
 
 /// The answer, if there is one within the budget, and the steps taken.
 fn ask(relations: &Relations, words: &str) -> (Option<bool>, usize) {
     let (fact, nurses) = (fact(words), Nurses::default());
-    let mut evaluation = Evaluation::new(relations, &nurses);
-    (evaluation.decide(fact.claim()).ok(), evaluation.steps)
+    let mut evaluation = Prover::new(relations, &nurses);
+    (evaluation.decide(fact.fact_ref()).ok(), evaluation.steps)
 }
 
 fn stating(policy: &str, facts: impl IntoIterator<Item = String>) -> Relations {
@@ -121,7 +121,7 @@ fn a_question_that_needs_too_much_has_no_answer() {
         }
     }
     let (relations, fact) = (read(policy).unwrap().value, fact("ward:east staffed ward:east"));
-    let mut evaluation = Evaluation::new(&relations, &Endless);
-    assert!(evaluation.decide(fact.claim()).is_err());
+    let mut evaluation = Prover::new(&relations, &Endless);
+    assert!(evaluation.decide(fact.fact_ref()).is_err());
     assert_eq!(evaluation.steps, MAX_STEPS + 1);
 }

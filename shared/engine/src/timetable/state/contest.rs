@@ -5,13 +5,13 @@ use crate::timetable::trigger::{Change, Priority};
 
 /// A role's state between two instants.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Standing {
+pub(super) struct RoleState {
     /// Whether windows and triggers have it on. They go on counting beneath an emergency.
     pub(super) regular: Truth,
     pub(super) in_emergency: bool,
 }
 
-impl Standing {
+impl RoleState {
     pub(super) fn is_on(self) -> Truth {
         self.regular | self.in_emergency.into()
     }
@@ -26,15 +26,15 @@ pub(super) enum Cause {
 
 /// The highest priority among the events for one change that surely happen, and among all that may.
 #[derive(Clone, Copy, Default, PartialEq)]
-struct Claim {
+struct Priorities {
     sure: Option<Priority>,
     possible: Option<Priority>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Contest {
-    enable: Claim,
-    disable: Claim,
+    enable: Priorities,
+    disable: Priorities,
     emergency: Option<Change>,
 }
 
@@ -56,15 +56,15 @@ impl Contest {
         *self != before
     }
 
-    pub(super) fn outcome(&self, before: Standing) -> Standing {
-        Standing {
+    pub(super) fn outcome(&self, before: RoleState) -> RoleState {
+        RoleState {
             regular: self.wins(Change::Enable) | (before.regular & !self.wins(Change::Disable)),
             in_emergency: self.emergency.map_or(before.in_emergency, |edge| edge == Change::Enable),
         }
     }
 
     /// Whether the triggers that wait for this change are set off.
-    pub(super) fn fires(&self, change: Change, before: Standing) -> Truth {
+    pub(super) fn fires(&self, change: Change, before: RoleState) -> Truth {
         let after = self.outcome(before);
         match (change, before.in_emergency, after.in_emergency) {
             (Change::Enable, false, true) => self.wins(change) | !before.regular,

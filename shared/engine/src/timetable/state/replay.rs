@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use super::contest::{Cause, Contest, Standing};
+use super::contest::{Cause, Contest, RoleState};
 use super::page::{Flip, PAGE, Page, PageNumber};
 use super::truth::Truth;
 use crate::table::RoleId;
@@ -39,7 +39,7 @@ pub(super) struct Replay {
     next_page: PageNumber,
     /// Until then, events caused before the replay began may land unseen.
     blind_until: Moment,
-    standings: BTreeMap<RoleId, Standing>,
+    role_states: BTreeMap<RoleId, RoleState>,
     agenda: BTreeMap<Moment, Vec<(Event, Cause)>>,
     work: usize,
 }
@@ -48,14 +48,14 @@ impl Replay {
     /// Starts at a page before which no trigger has fired.
     pub(super) fn untriggered(script: Script<'_>, first: PageNumber) -> Self {
         let start = first.moments().start;
-        let standings = script.cluster.roles.iter().map(|(&role, schedule)| {
+        let role_states = script.cluster.roles.iter().map(|(&role, schedule)| {
             let regular = schedule.open(start - 1..start).contains(start - 1).into();
-            (role, Standing { regular, in_emergency: script.in_emergency(role, start - 1) })
+            (role, RoleState { regular, in_emergency: script.in_emergency(role, start - 1) })
         });
         Self {
             next_page: first,
             blind_until: start,
-            standings: standings.collect(),
+            role_states: role_states.collect(),
             agenda: [].into(),
             work: 0,
         }
@@ -65,9 +65,9 @@ impl Replay {
     pub(super) fn ignorant(script: Script<'_>, first: PageNumber, echo: Moment) -> Self {
         let mut replay = Self::untriggered(script, first);
         replay.blind_until += echo;
-        for (role, standing) in &mut replay.standings {
+        for (role, role_state) in &mut replay.role_states {
             if script.cluster.roles[role].is_steered {
-                standing.regular = Truth::Maybe;
+                role_state.regular = Truth::Maybe;
             }
         }
         replay
@@ -82,7 +82,7 @@ impl Replay {
         while self.next_page < last {
             self.play_page(script, |_, _, _| {})?;
         }
-        let states = self.standings.iter().map(|(&role, standing)| (role, standing.is_on()));
+        let states = self.role_states.iter().map(|(&role, role_state)| (role, role_state.is_on()));
         let mut page = Page {
             is_exact: states.clone().all(|(_, on)| on != Truth::Maybe),
             off_before: states.filter(|&(_, on)| on != Truth::Yes).map(|(role, _)| role).collect(),
@@ -104,13 +104,13 @@ impl Replay {
         while let Some(entry) = self.agenda.first_entry().filter(|entry| *entry.key() < moments.end) {
             let (at, events) = entry.remove_entry();
             for (role, contest) in self.settle(script, at, events)? {
-                let before = self.standings[&role];
+                let before = self.role_states[&role];
                 let mut after = contest.outcome(before);
                 if at < self.blind_until && script.cluster.roles[&role].is_steered {
                     after.regular = Truth::Maybe;
                 }
                 record(Flip { at, role }, before.is_on(), after.is_on());
-                self.standings.insert(role, after);
+                self.role_states.insert(role, after);
             }
         }
         self.next_page = self.next_page.next();
@@ -165,10 +165,10 @@ impl Replay {
 
     /// Standings change only once an instant is settled, so conditions see the state just before it.
     fn fires(&self, trigger: &Trigger, contest: &Contest, at: Moment) -> Truth {
-        let is_on = |role| self.standings[role].is_on();
+        let is_on = |role| self.role_states[role].is_on();
         let conditions =
             trigger.if_enabled.iter().map(is_on).chain(trigger.if_disabled.iter().map(|role| !is_on(role)));
-        let caused = contest.fires(trigger.when.change, self.standings[&trigger.when.role]);
+        let caused = contest.fires(trigger.when.change, self.role_states[&trigger.when.role]);
         let unopposed = if at < self.blind_until { Truth::Maybe } else { Truth::Yes };
         conditions.fold(caused & unopposed, Truth::min)
     }

@@ -4,7 +4,6 @@ mod pools;
 mod succession;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
 
 use indexmap::IndexMap;
 use pools::{Pools, RemovedRole};
@@ -74,7 +73,7 @@ impl RoleHistory {
         earlier: &Policy,
         later: &Policy,
     ) -> Result<Vec<NameChange>, TooManyFormerRoles> {
-        if Arc::ptr_eq(&earlier.roles, &later.roles) {
+        if std::ptr::eq(earlier.roles(), later.roles()) {
             return Ok(Vec::new());
         }
         let (next, changes) = Succession::run(self, earlier, later)?;

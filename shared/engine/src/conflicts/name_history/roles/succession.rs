@@ -45,7 +45,7 @@ impl<'a> Succession<'a> {
             spent: history.roles.values().map(Pools::count_taken_over).sum(),
             changes: Vec::new(),
         };
-        succession.next.roles.retain(|name, _| later.roles.id(name).is_some());
+        succession.next.roles.retain(|name, _| later.roles().id(name).is_some());
         let declared = succession.declarations();
         succession.follow_declarations(&declared)?;
         succession.start_pools(&declared)?;
@@ -62,8 +62,8 @@ impl<'a> Succession<'a> {
     /// For each later role, the `renamed_from` that this edit adds.
     fn declarations(&self) -> BTreeMap<RoleId, BTreeSet<&'a str>> {
         let mut declared = BTreeMap::new();
-        for (id, _) in self.later.roles.iter() {
-            let name = self.later.roles.name(id);
+        for (id, _) in self.later.roles().iter() {
+            let name = self.later.roles().name(id);
             let acted_on = self.next.roles.get(name).map(|pools| &pools.declared);
             // A line that comes back, as when an older version is restored, is news only as part of a swap.
             let is_repeated = |former: &str| {
@@ -87,7 +87,7 @@ impl<'a> Succession<'a> {
             }
         }
         for (&id, formers) in declared {
-            let name = self.later.roles.name(id);
+            let name = self.later.roles().name(id);
             if let Some(first) = formers.first().filter(|_| self.is_vacant(name)) {
                 let pools = self.pools_of_former(first);
                 self.next.roles.insert(name.to_owned(), pools);
@@ -102,7 +102,7 @@ impl<'a> Succession<'a> {
             }
         }
         for &former in declared.values().flatten() {
-            if self.later.roles.id(former).is_none() {
+            if self.later.roles().id(former).is_none() {
                 self.note_removed(former, self.pools_of_former(former), Traits::new());
             }
         }
@@ -111,7 +111,7 @@ impl<'a> Succession<'a> {
 
     /// Whether the name is new, or the role that had it is declared to have another now.
     fn is_vacant(&self, name: &str) -> bool {
-        self.earlier.roles.id(name).is_none() || self.successors.contains_key(name)
+        self.earlier.roles().id(name).is_none() || self.successors.contains_key(name)
     }
 
     /// A name that is not on record was its own pool, if it was ever a role's.
@@ -125,13 +125,13 @@ impl<'a> Succession<'a> {
     /// Gives a pool to each role with a vacant name that does not say where it comes from.
     fn start_pools(&mut self, declared: &BTreeMap<RoleId, BTreeSet<&'a str>>) -> Result<()> {
         let later = self.later;
-        let ids = later.roles.iter().map(|(id, _)| id);
+        let ids = later.roles().iter().map(|(id, _)| id);
         let (starting, continuing): (Vec<_>, Vec<_>) =
-            ids.partition(|id| !declared.contains_key(id) && self.is_vacant(later.roles.name(*id)));
+            ids.partition(|id| !declared.contains_key(id) && self.is_vacant(later.roles().name(*id)));
         let owned: HashSet<String> =
-            continuing.iter().map(|&id| self.next.pools_of(later.roles.name(id)).own).collect();
+            continuing.iter().map(|&id| self.next.pools_of(later.roles().name(id)).own).collect();
         for id in starting {
-            let name = later.roles.name(id);
+            let name = later.roles().name(id);
             let before = self.pools_of_former(name);
             if !owned.contains(&before.own) && !self.successors.contains_key(name) {
                 if !self.history.removed.contains_key(name) {
@@ -148,10 +148,10 @@ impl<'a> Succession<'a> {
             self.next.roles.insert(name.to_owned(), Pools::named(format!("{name}\n{}", self.next.generated)));
             self.unused.push(name);
             // A name that stays beside its successor may be the same role still, on its way out.
-            if self.earlier.roles.id(name).is_some() {
+            if self.earlier.roles().id(name).is_some() {
                 for successor in self.successors.get(name).cloned().unwrap_or_default() {
                     let kind = NameChangeKind::RolePresumedRenamed;
-                    self.offer(id, later.roles.name(successor), &before.for_successor(), kind)?;
+                    self.offer(id, later.roles().name(successor), &before.for_successor(), kind)?;
                 }
             }
         }
@@ -161,14 +161,14 @@ impl<'a> Succession<'a> {
     /// Finds the roles that earlier edits removed, and that this one brings back under other names.
     fn follow_long_gone(&mut self, likeness: &Likeness<'_>) -> Result<()> {
         let (history, later) = (self.history, self.later);
-        if later.roles.names().all(|name| self.earlier.roles.id(name).is_some()) {
+        if later.roles().names().all(|name| self.earlier.roles().id(name).is_some()) {
             return Ok(());
         }
         for (name, removed) in &history.removed {
             if self.successors.contains_key(name.as_str()) {
                 continue;
             }
-            if let Some(id) = later.roles.id(name) {
+            if let Some(id) = later.roles().id(name) {
                 self.successors.insert(name, BTreeSet::from([id]));
                 continue;
             }
@@ -193,15 +193,15 @@ impl<'a> Succession<'a> {
     /// Settles each earlier role that no `renamed_from` names. Juniors go first, since they tell their seniors apart.
     fn follow_undeclared(&mut self, likeness: &Likeness<'_>) -> Result<()> {
         let (earlier, later) = (self.earlier, self.later);
-        for id in earlier.seniority.bottom_up() {
-            let name = earlier.roles.name(id);
+        for id in earlier.seniority().bottom_up() {
+            let name = earlier.roles().name(id);
             if self.successors.contains_key(name) {
                 continue;
             }
             let traits = self.in_later_terms(likeness.of_earlier(id));
             let pools = self.history.pools_of(name);
             let passed_on = pools.for_successor();
-            let namesake = later.roles.id(name);
+            let namesake = later.roles().id(name);
             let mut successors = match namesake {
                 Some(namesake) => {
                     self.spend(name, likeness.comparisons(&likeness.lost(&traits, namesake)))?;
@@ -232,9 +232,9 @@ impl<'a> Succession<'a> {
 
     fn juniors_left_out(&self, traits: &Traits, successors: &BTreeSet<RoleId>) -> Vec<RoleId> {
         let junior =
-            |own: &Trait| if let Trait::Junior(name) = own { self.later.roles.id(name) } else { None };
+            |own: &Trait| if let Trait::Junior(name) = own { self.later.roles().id(name) } else { None };
         let is_left_out = |&id: &RoleId| {
-            !successors.iter().any(|&successor| self.later.seniority.is_at_or_below(id, successor))
+            !successors.iter().any(|&successor| self.later.seniority().is_at_or_below(id, successor))
         };
         traits.iter().filter_map(junior).filter(is_left_out).collect()
     }
@@ -247,7 +247,7 @@ impl<'a> Succession<'a> {
                 if let Trait::Junior(name) = own { self.successors.get(name.as_str()) } else { None };
             match successors {
                 Some(ids) => translated
-                    .extend(ids.iter().map(|&id| Trait::Junior(self.later.roles.name(id).to_owned()))),
+                    .extend(ids.iter().map(|&id| Trait::Junior(self.later.roles().name(id).to_owned()))),
                 None => translated.extend([own.clone()]),
             }
         }
@@ -262,8 +262,8 @@ impl<'a> Succession<'a> {
         pools: &BTreeSet<String>,
         kind: NameChangeKind,
     ) -> Result<()> {
-        let name = self.later.roles.name(id);
-        if self.later.roles[id].former_names.is_separate_from(from) {
+        let name = self.later.roles().name(id);
+        if self.later.roles()[id].former_names.is_separate_from(from) {
             self.changes.push(NameChangeKind::RoleSeparated.between(from, name));
             return self.spend(from, 1);
         }
@@ -273,7 +273,7 @@ impl<'a> Succession<'a> {
 
     fn take_over(&mut self, id: RoleId, from: &str, pools: &BTreeSet<String>) -> Result<()> {
         self.spend(from, pools.len())?;
-        self.pools_mut(self.later.roles.name(id)).take_over(from, pools);
+        self.pools_mut(self.later.roles().name(id)).take_over(from, pools);
         Ok(())
     }
 
@@ -298,14 +298,14 @@ impl<'a> Succession<'a> {
         let later = self.later;
         let mut relieved = Vec::new();
         for (name, pools) in &self.next.roles {
-            let Some(id) = later.roles.id(name) else { continue };
+            let Some(id) = later.roles().id(name) else { continue };
             for (former, taken) in
                 pools.predecessors().filter(|(former, _)| self.history.removed.contains_key(*former))
             {
                 let carries_them = |&senior: &RoleId| {
-                    let theirs = self.next.pools_of(later.roles.name(senior));
+                    let theirs = self.next.pools_of(later.roles().name(senior));
                     senior != id
-                        && later.seniority.is_at_or_below(id, senior)
+                        && later.seniority().is_at_or_below(id, senior)
                         && taken.iter().all(|pool| theirs.all().any(|other| other == pool))
                 };
                 if self.successors.get(former.as_str()).is_some_and(|ids| ids.iter().any(carries_them)) {
@@ -321,7 +321,7 @@ impl<'a> Succession<'a> {
     /// Takes roles out of the pools that they joined in earlier edits, where they now say `separate_from`.
     fn separate(&mut self) {
         for (name, pools) in &mut self.next.roles {
-            let Some(role) = self.later.roles.get(name) else { continue };
+            let Some(role) = self.later.roles().get(name) else { continue };
             let formers = pools.predecessors().map(|(former, _)| former);
             let declined: Vec<_> =
                 formers.filter(|former| role.former_names.is_separate_from(former)).cloned().collect();
@@ -345,7 +345,7 @@ impl<'a> Succession<'a> {
             return Err(TooManyFormerRoles::OfOneRole(name.clone()));
         }
         next.roles.retain(|name, pools| *pools != Pools::named(name.as_str()));
-        next.removed.retain(|name, _| later.roles.id(name).is_none());
+        next.removed.retain(|name, _| later.roles().id(name).is_none());
         next.removed.drain(..next.removed.len().saturating_sub(MAX_REMOVED));
         Ok((next, changes))
     }
@@ -357,8 +357,9 @@ pub(in crate::conflicts) fn newly_renamed_from<'a>(
     later: &'a Policy,
     name: &'a str,
 ) -> impl Iterator<Item = &'a str> {
-    let written =
-        |policy: &'a Policy| policy.roles.get(name).map_or(&[][..], |role| role.former_names.renamed_from());
+    let written = |policy: &'a Policy| {
+        policy.roles().get(name).map_or(&[][..], |role| role.former_names.renamed_from())
+    };
     let before: HashSet<_> = written(earlier).iter().collect();
     written(later)
         .iter()

@@ -8,12 +8,12 @@ use super::subject::Outside;
 use super::{Decider, Outlook, Resource, Subject};
 use crate::condition::{Fault, Inputs};
 use crate::near_spelling::are_near;
-use crate::policy::{Bucket, Effect, FEW, Policy, Rule, USER_TYPE, What, Who};
+use crate::policy::{Bucket, Effect, FEW, Policy, ResourceSelector, Rule, SubjectSelector, USER_TYPE};
 use crate::properties::{Layer, StoredProperties};
 use crate::question::{Described, Entity, Question};
 use crate::table::{ActionId, IdSet, PermissionId, RuleId};
 
-pub(crate) struct Case<'a> {
+pub(crate) struct ResolvedQuestion<'a> {
     pub(super) decider: &'a Decider<'a>,
     pub(super) policy: &'a Policy,
     pub(super) question: &'a Question<'a>,
@@ -48,7 +48,7 @@ pub(super) enum Obstacle {
     OverBudget,
 }
 
-impl<'a> Case<'a> {
+impl<'a> ResolvedQuestion<'a> {
     pub(crate) fn new(
         decider: &'a Decider<'a>,
         question: &'a Question<'a>,
@@ -66,7 +66,7 @@ impl<'a> Case<'a> {
             question,
             subject,
             resource,
-            action: policy.actions.names.id(question.action.name),
+            action: policy.actions().names.id(question.action.name),
             used: OnceCell::new(),
             origin,
             related: Default::default(),
@@ -101,7 +101,7 @@ impl<'a> Case<'a> {
     /// Those that apply.
     pub(super) fn exceptions(&self) -> Vec<Match> {
         let mut all = self.matches(Effect::Permit);
-        all.retain(|&it| self.policy.rules[it.rule].is_exception && self.applies(it));
+        all.retain(|&it| self.policy.rules()[it.rule].is_exception && self.applies(it));
         all
     }
 
@@ -132,8 +132,8 @@ impl<'a> Case<'a> {
     fn any_bucket(&self, effect: Effect, test: &mut impl FnMut(&'a Bucket) -> bool) -> bool {
         let conferred = &self.resource.collections.for_effect(effect).conferred;
         let topics = || self.decider.topics.reaching(conferred, effect);
-        let action = (self.action, self.policy.actions.reach(effect));
-        self.policy.index.any_bucket(effect, action, (self.resource.filing(effect), topics), test)
+        let action = (self.action, self.policy.actions().reach(effect));
+        self.policy.index().any_bucket(effect, action, (self.resource.key(effect), topics), test)
     }
 
     pub(super) fn any_match(&self, effect: Effect, test: &mut impl FnMut(Match) -> bool) -> bool {
@@ -143,7 +143,7 @@ impl<'a> Case<'a> {
     /// Goes through the bucket's rules or the subject's selections, whichever are fewer.
     fn any_match_in(&self, bucket: &Bucket, effect: Effect, test: &mut impl FnMut(Match) -> bool) -> bool {
         let (rules, policy) = (&bucket.rules, self.policy);
-        let test = |&(_, rule): &(Who, RuleId)| test(Match { rule, action: bucket.action });
+        let test = |&(_, rule): &(SubjectSelector, RuleId)| test(Match { rule, action: bucket.action });
         let selections = match self.subject {
             _ if rules.is_empty() => return false,
             Subject::Local(local) if rules.len() <= FEW || rules.len() <= local.breadth(policy) => {
@@ -152,31 +152,32 @@ impl<'a> Case<'a> {
             Subject::Local(local) => local.selections(policy, effect),
             Subject::Outside(outside) => self.selections_of(outside, effect),
         };
-        let for_whom = |who: Who| {
+        let for_whom = |who: SubjectSelector| {
             rules[rules.partition_point(|it| it.0 < who)..].iter().take_while(move |it| it.0 == who)
         };
         selections.into_iter().flat_map(for_whom).any(test)
     }
 
     /// A deny on a role binds whoever was handed it, or uses one of its permissions through a generated role.
-    fn selections_of(&self, outside: &Outside, effect: Effect) -> Vec<Who> {
-        let Policy { seniority, permissions, .. } = self.policy;
-        let mut all = Vec::from_iter(outside.organisation.map(Who::Organisation));
-        all.extend(outside.credentials.iter().map(Who::Concept));
+    fn selections_of(&self, outside: &Outside, effect: Effect) -> Vec<SubjectSelector> {
+        let seniority = self.policy.seniority();
+        let permissions = self.policy.permissions();
+        let mut all = Vec::from_iter(outside.organisation.map(SubjectSelector::Organisation));
+        all.extend(outside.credentials.iter().map(SubjectSelector::Concept));
         if effect == Effect::Deny {
             let generated = self.used_permissions().shared_with(&outside.generated);
             let mut roles = seniority
                 .at_or_above_any(generated.iter().flat_map(|id| permissions[id].listed_by.iter().copied()));
             roles.add_all(&seniority.at_or_below_any(outside.handed.iter().copied()));
-            all.extend(roles.iter().map(Who::Role).chain([Who::Anyone]));
-            all.extend(outside.near_organisations.iter().copied().map(Who::Organisation));
-            all.extend(self.decider.topics.unknown().iter().map(Who::Concept));
+            all.extend(roles.iter().map(SubjectSelector::Role).chain([SubjectSelector::Anyone]));
+            all.extend(outside.near_organisations.iter().copied().map(SubjectSelector::Organisation));
+            all.extend(self.decider.topics.unknown().iter().map(SubjectSelector::Concept));
         }
         all
     }
 
     pub(super) fn applies(&self, Match { rule, .. }: Match) -> bool {
-        let is_in_doubt_applied = (self.policy.rules[rule].effect == Effect::Deny)
+        let is_in_doubt_applied = (self.policy.rules()[rule].effect == Effect::Deny)
             != matches!(self.decider.outlook, Outlook::AtBest);
         match self.obstacle(rule) {
             None => true,
@@ -187,7 +188,7 @@ impl<'a> Case<'a> {
 
     /// Something that is known not to hold comes before a doubt.
     pub(super) fn obstacle(&self, id: RuleId) -> Option<Obstacle> {
-        let Rule { effect, when, via, .. } = &self.policy.rules[id];
+        let Rule { effect, when, via, .. } = &self.policy.rules()[id];
         if let Some(bar) = (*effect == Effect::Permit).then(|| self.bar_to_permit(id)).flatten() {
             return Some(bar);
         }
@@ -212,7 +213,7 @@ impl<'a> Case<'a> {
         }
         let membership = self.membership(effect);
         let found =
-            self.policy.relations.holds(self.origin, via, self.question.resource.entity, &membership).ok();
+            self.policy.relations().holds(self.origin, via, self.question.resource.entity, &membership).ok();
         related.borrow_mut().insert(via.to_owned(), found);
         found
     }
@@ -227,23 +228,23 @@ impl<'a> Case<'a> {
             Subject::Outside(_) => self.used_permissions().is_empty().then_some(Obstacle::BeyondGrant),
             Subject::Local(local) if local.barred.contains(&id) => Some(Obstacle::InConflict),
             Subject::Local(_) => {
-                self.reaches_side_as_sent(&self.policy.rules[id].what).then_some(Obstacle::AroundConflict)
+                self.reaches_side_as_sent(&self.policy.rules()[id].what).then_some(Obstacle::AroundConflict)
             }
         }
     }
 
     /// Who holds a side was checked by the stored properties, so those that are sent cannot give one.
-    fn reaches_side_as_sent(&self, what: &What) -> bool {
+    fn reaches_side_as_sent(&self, what: &ResourceSelector) -> bool {
         let Described { entity, properties } = self.question.resource;
-        let reach = self.policy.actions.reach(Effect::Deny);
+        let reach = self.policy.actions().reach(Effect::Deny);
         let is_asked = |side: &Option<ActionId>| {
             let Some(side) = *side else { return true };
             self.action.is_some_and(|own| reach.is_at_or_below(own, side))
-                || are_near(self.question.action.name, self.policy.actions.names.name(side))
+                || are_near(self.question.action.name, self.policy.actions().names.name(side))
         };
         properties.is_some()
-            && matches!(what, What::Collection(_) | What::Concept(_))
-            && self.policy.duties.actions_on(entity).iter().any(is_asked)
+            && matches!(what, ResourceSelector::Collection(_) | ResourceSelector::Concept(_))
+            && self.policy.duties().actions_on(entity).iter().any(is_asked)
             && !Resource::of(self.policy, entity.into()).is_in(what, self.decider.topics, Effect::Permit)
     }
 

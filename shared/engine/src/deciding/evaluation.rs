@@ -2,18 +2,18 @@
 //! stop it in any of its readings.
 
 use super::readings::{self, Readings, RouteQuestion};
-use super::{Case, Subject};
+use super::{ResolvedQuestion, Subject};
 use crate::near_spelling::are_near;
 use crate::policy::{AskedPath, ROUTE_TYPE, RouteRefusal, is_method};
 
-pub(crate) struct Inquiry<'a> {
-    pub(super) asked: Case<'a>,
+pub(crate) struct Evaluation<'a> {
+    pub(super) asked: ResolvedQuestion<'a>,
     pub(super) route: Option<RouteQuestion<'a>>,
 }
 
-impl<'a> Inquiry<'a> {
+impl<'a> Evaluation<'a> {
     /// `sent_id` is the resource's id before its accents were composed, since the gateway composes none.
-    pub(crate) fn new(asked: Case<'a>, sent_id: &'a str) -> Self {
+    pub(crate) fn new(asked: ResolvedQuestion<'a>, sent_id: &'a str) -> Self {
         let resource = asked.question.resource.entity;
         // An empty id stands for any other route.
         if resource.id.is_empty() || !are_near(resource.kind, ROUTE_TYPE) {
@@ -32,9 +32,9 @@ impl<'a> Inquiry<'a> {
     }
 
     /// For an outsider's HTTP request. The question's action is its method.
-    pub(super) fn of_request(asked: Case<'a>, path: Result<AskedPath<'a>, &'static str>) -> Self {
+    pub(super) fn of_request(asked: ResolvedQuestion<'a>, path: Result<AskedPath<'a>, &'static str>) -> Self {
         let opening = match (asked.subject, &path) {
-            (Subject::Outside(outside), Ok(path)) => asked.policy.route_table.open(
+            (Subject::Outside(outside), Ok(path)) => asked.policy.route_table().open(
                 &outside.permissions,
                 asked.question.action.name,
                 &path.segments,
@@ -55,7 +55,7 @@ impl<'a> Inquiry<'a> {
             return Err(RouteRefusal::Ambiguous(fault));
         }
         let is_denied = || self.with_readings(|readings| readings.is_denied()).unwrap_or(true);
-        if self.has_permit() && !(self.asked.policy.index.has_denies && is_denied()) {
+        if self.has_permit() && !(self.asked.policy.index().has_denies && is_denied()) {
             Ok(())
         } else {
             Err(RouteRefusal::NotGranted)
@@ -75,7 +75,7 @@ impl<'a> Inquiry<'a> {
         let fault = *route.path.as_ref().err()?;
         let policy = self.asked.policy;
         let might_be_denied = || {
-            policy.index.has_denies
+            policy.index().has_denies
                 && policy.known().has_routes()
                 && !policy.known().has_resource(self.asked.question.resource.entity)
         };
