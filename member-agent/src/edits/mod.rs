@@ -5,8 +5,10 @@ mod tags;
 
 use std::sync::Arc;
 
+use coalition_engine::document::{self, Yaml};
 use coalition_engine::{
-    Checked, Compilation, EntryEdit, EntryKey, Impact, OutsiderImpact, Problems, Snapshot, Tolerance,
+    Checked, Compilation, EntryEdit, EntryKey, Impact, OutsiderImpact, Policy, Problems, Report, Snapshot,
+    Tolerance,
 };
 use coalition_service::{Kind, Result, audit, http};
 pub(crate) use routes::routes;
@@ -62,10 +64,25 @@ async fn change_one(agent: &Arc<Agent>, terms: &http::Edit, edit: EntryEdit) -> 
             let memberships = policy::store::added_memberships(&mut connection, user).await?;
             edits.extend(memberships.into_iter().map(EntryEdit::removal));
         }
+        EntryKey::User(user) => {
+            let former = newly_renamed_from(policy, &edits[0]);
+            let groups = former.iter().flat_map(|former| policy.groups_listing(former));
+            let membership =
+                |group: &str| EntryKey::Membership { user: user.clone(), group: group.to_owned() };
+            edits.extend(groups.map(|group| EntryEdit::set(membership(group), "")));
+        }
         _ => {}
     }
     drop(connection);
     apply(agent, transition, terms, edits, Some(&key)).await
+}
+
+/// The id that a user's new definition says they were renamed from, unless their present one says so already.
+fn newly_renamed_from(policy: &Policy, edit: &EntryEdit) -> Option<String> {
+    let definition = Yaml::from(&document::parse(edit.definition.as_ref()?, &mut Report::default()).ok()?);
+    let former = definition.get("renamed_from")?.items().first()?.as_text()?;
+    let is_said_already = policy.entry(&edit.entry).is_some_and(|present| present["renamed_from"] == former);
+    (!is_said_already).then(|| former.to_owned())
 }
 
 /// All of them are made, or none.
@@ -99,10 +116,8 @@ async fn apply(
     };
 
     let mut transaction = transition.write().await?;
-    for edit in edits.iter() {
-        policy::store::put_edit(&mut transaction, edit, before.has_entry(&edit.entry), next.policy_version)
-            .await?;
-    }
+    let stored: Vec<_> = edits.iter().map(|edit| (edit, before.has_entry(&edit.entry))).collect();
+    policy::store::put_edits(&mut transaction, &stored, next.policy_version).await?;
     if let Some(first) = edits.first() {
         let is_about_one = own.is_some() || edits.len() == 1;
         let subject = if is_about_one { first.entry.to_string() } else { format!("{} facts", edits.len()) };

@@ -2,19 +2,20 @@
 
 use coalition_engine::{EntryEdit, EntryKey};
 use coalition_protocol::Page;
-use coalition_service::Result;
 use coalition_service::database::Connection;
 use coalition_service::http::Paging;
+use coalition_service::{Result, state};
 
 /// How the key of every membership starts.
 const MEMBERSHIPS: &str = r#"{"membership":"#;
+const LATEST_REVISION: &str = "latest_revision";
 
 type Row = (String, Option<String>);
 
 /// The latest single change of an entry.
 #[derive(Clone, Copy)]
 pub(crate) struct Revision {
-    /// Counts from 1.
+    /// No two changes have the same, even if the entry was removed between them.
     pub(crate) number: i64,
     /// The version of the policy's text that was then in force.
     pub(crate) policy_version: i64,
@@ -72,25 +73,30 @@ pub(crate) async fn revision(connection: &mut Connection, entry: &EntryKey) -> R
     Ok(row.map(|(number, policy_version)| Revision { number, policy_version }))
 }
 
-/// `existed` is whether the policy had the entry. What never was in the text leaves no trace when it is
+/// Each edit comes with whether the policy had its entry. What never was in the text leaves no trace when it is
 /// removed. A user does, since a group may have come to list them.
-pub(crate) async fn put_edit(
+pub(crate) async fn put_edits(
     connection: &mut Connection,
-    edit: &EntryEdit,
-    existed: bool,
+    edits: &[(&EntryEdit, bool)],
     policy_version: i64,
 ) -> Result<()> {
-    let entry = serde_json::to_string(&edit.entry)?;
-    let is_in_text = existed || matches!(edit.entry, EntryKey::User(_));
-    let upsert = sqlx::query(
-        "INSERT INTO policy_edits (entry, definition, is_in_text, policy_version) VALUES ($1, $2, $3, $4)
-         ON CONFLICT (entry) DO UPDATE SET definition = $2, policy_version = $4, revision = policy_edits.revision + 1",
-    );
-    let upsert = upsert.bind(&entry).bind(edit.definition.as_deref()).bind(i64::from(is_in_text));
-    upsert.bind(policy_version).execute(&mut *connection).await?;
-    if edit.definition.is_none() {
-        let delete = sqlx::query("DELETE FROM policy_edits WHERE entry = $1 AND is_in_text = 0");
-        delete.bind(&entry).execute(connection).await?;
+    // The edits that an earlier schema stored all have the first.
+    let revision = state::get::<i64>(connection, LATEST_REVISION).await?.unwrap_or(1) + 1;
+    state::set(connection, LATEST_REVISION, &revision).await?;
+    for &(edit, existed) in edits {
+        let entry = serde_json::to_string(&edit.entry)?;
+        let is_in_text = existed || matches!(edit.entry, EntryKey::User(_));
+        let upsert = sqlx::query(
+            "INSERT INTO policy_edits (entry, definition, is_in_text, policy_version, revision)
+             VALUES ($1, $2, $3, $4, $5)
+             ON CONFLICT (entry) DO UPDATE SET definition = $2, policy_version = $4, revision = $5",
+        );
+        let upsert = upsert.bind(&entry).bind(edit.definition.as_deref()).bind(i64::from(is_in_text));
+        upsert.bind(policy_version).bind(revision).execute(&mut *connection).await?;
+        if edit.definition.is_none() {
+            let delete = sqlx::query("DELETE FROM policy_edits WHERE entry = $1 AND is_in_text = 0");
+            delete.bind(&entry).execute(&mut *connection).await?;
+        }
     }
     Ok(())
 }

@@ -51,7 +51,7 @@ pub struct Compilation {
     report: Report,
     /// Concepts that the ontology lacks, or that cannot go together.
     misfits: Report,
-    /// Invariants that do not hold, and removed users that are still named.
+    /// Invariants that do not hold, removed users that are still named, and misspelt sides of conflicts.
     breaches: Report,
     /// Whether it differs from the snapshot that it was made from only by users that were removed.
     only_removes_users: bool,
@@ -85,7 +85,8 @@ impl<'a> Tolerance<'a> {
         Self { unknown_concepts: true, ..self }
     }
 
-    /// For a policy that is in force already, and must stay so. It may also name a user who has been removed.
+    /// For a policy that is in force already, and must stay so. It may also name a user who has been removed, or
+    /// open a side of a conflict under a near spelling.
     pub const fn broken_invariants(self) -> Self {
         Self { broken_invariants: true, ..self }
     }
@@ -193,7 +194,7 @@ impl Compilation {
         if !self.breaches.has_errors() {
             return self.breaches.clone();
         } else if tolerance.invariants_about_concepts && guarantees.depend_on_ontology() {
-            guarantees.check_named_users(None, &mut report);
+            guarantees.check_names(None, &mut report);
         } else if !tolerance.broken_invariants && (excuses.earlier.is_some() || excuses.floors) {
             guarantees.check(excuses, &mut report);
         } else {

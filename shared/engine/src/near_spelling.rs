@@ -18,8 +18,9 @@ pub(crate) fn loosely(name: &str) -> Cow<'_, str> {
     Cow::Owned(trimmed(&lower.replace("i\u{307}", "i")).to_owned())
 }
 
+/// An empty name stands for any other, so it is near to none.
 pub(crate) fn are_near(one: &str, other: &str) -> bool {
-    one == other || loosely(one) == loosely(other)
+    one == other || (!one.is_empty() && !other.is_empty() && loosely(one) == loosely(other))
 }
 
 fn trimmed(name: &str) -> &str {

@@ -175,3 +175,33 @@ fn removing_a_rule_by_its_place_drops_no_later_deny() {
     }
     assert_eq!(agent.list("/api/v1/policy/edits"), [json!({"entry": {"rule": "#2"}, "definition": null})]);
 }
+
+#[test]
+fn a_tag_is_not_given_again_after_its_entry_was_removed() {
+    let office = alone(OFFICE);
+    let put = |effect| office.put("/api/v1/rules/x").json(json!({"effect": effect, "action": "read"}));
+    let first = put("permit").send().header("etag").to_owned();
+    office.delete("/api/v1/rules/x").ok();
+    put("deny").ok();
+    put("permit").header("if-match", &first).problem(412);
+}
+
+#[test]
+fn a_rename_takes_nobody_out_from_under_a_deny_unannounced() {
+    let office = alone(
+        "users: {ann: {}}\ngroups: {suspended: {}}\nfacts: [[user:ann, blocked, record:r1]]
+rules: [{effect: permit}, {effect: deny, action: write, subject: {group: suspended}}, {effect: deny, via: blocked}]",
+    );
+    office.put("/api/v1/groups/suspended/members/ann").ok();
+    office.put("/api/v1/users/anna").json(json!({"renamed_from": "ann"})).ok();
+    office.delete("/api/v1/users/ann").ok();
+    assert_eq!(office.list("/api/v1/groups/suspended/members"), ["anna"]);
+    let questions = [("write", "r2"), ("read", "r1"), ("read", "r2")];
+    assert_eq!(
+        questions.map(|(action, record)| permits(&office, "anna", action, record)),
+        [false, false, true]
+    );
+
+    let dropped = office.put("/api/v1/users/anna?dry_run=true").json(json!({})).ok();
+    assert_eq!(dropped["renames"][0]["kind"], "user_unbound");
+}

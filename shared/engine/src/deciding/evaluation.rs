@@ -1,7 +1,8 @@
 //! The one place where a question gets its answer: something must permit it as it is asked, and no deny may
 //! stop it in any of its readings.
 
-use super::readings::{self, Readings, RouteQuestion};
+use super::other_names::RouteQuestion;
+use super::readings::{self, Readings};
 use super::{ResolvedQuestion, Subject};
 use crate::near_spelling::are_near;
 use crate::policy::{AskedPath, ROUTE_TYPE, RouteRefusal, is_method};

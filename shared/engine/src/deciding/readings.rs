@@ -5,25 +5,11 @@ use std::cell::OnceCell;
 
 use itertools::iproduct;
 
-use super::{Match, ResolvedQuestion, Resource, Subject};
+use super::other_names::{self, ResourceName, RouteQuestion};
+use super::{Match, ResolvedQuestion, Resource};
 use crate::near_spelling::are_near;
-use crate::policy::{
-    AskedPath, Effect, EntityName, Policy, ROUTE_TYPE, ResourceSelector, Route, Segment, covers,
-    matches_loosely,
-};
+use crate::policy::{AskedPath, Effect, MAX_SPELLINGS, ROUTE_TYPE, ResourceSelector, Segment, covers};
 use crate::question::{Action, Described, Entity, Question};
-
-/// A question with more is refused.
-pub(super) const MAX_READINGS: usize = 1_000;
-
-/// What is known of a question whose resource is a route.
-pub(super) struct RouteQuestion<'a> {
-    pub(super) path: Result<AskedPath<'a>, &'static str>,
-    /// Whether it is an outsider's HTTP request, which only the deciding route can open.
-    pub(super) is_request: bool,
-    /// For such a request, if the outsider holds it.
-    pub(super) deciding: Option<&'a Route>,
-}
 
 pub(super) struct Readings<'a> {
     /// The first is the question as it is asked, or for an outsider's request as its deciding route.
@@ -36,17 +22,10 @@ pub(super) struct Reading<'a> {
     pub(super) resolved: &'a ResolvedQuestion<'a>,
     /// Whether it is spelt as the question is. Only then can a permit apply.
     pub(super) is_exact: bool,
-    /// Whether its resource is the first reading's.
-    is_first_resource: bool,
     /// The requests that it stands for, if it is a route.
     scope: Option<&'a [Segment<'a>]>,
-}
-
-/// One name of the question's resource.
-struct ResourceName<'a> {
-    name: EntityName,
-    is_exact: bool,
-    scope: Option<Vec<Segment<'a>>>,
+    /// Whether the policy says less of its route than of the first reading's.
+    is_vaguer: bool,
 }
 
 /// Nothing if there are too many.
@@ -56,20 +35,24 @@ pub(super) fn of<T>(
     then: impl FnOnce(&Readings<'_>) -> T,
 ) -> Option<T> {
     let ResolvedQuestion { policy, question, .. } = *asked;
-    let other_subjects = other_names_of_subject(asked);
+    let other_subjects = other_names::of_subject(asked)?;
     let near_actions = policy.known().actions_near(question.action.name);
-    let path = route.and_then(|route| Some((route, route.path.as_ref().ok()?)));
-    let mut resources = match path {
-        Some((route, path)) => names_of_route(asked, route, path),
-        None => Vec::from_iter(near_resources(policy, question.resource.entity).map(ResourceName::near)),
+    let path = route.and_then(|route| route.path.as_ref().ok());
+    let mut resources = match route.zip(path) {
+        Some((route, path)) => other_names::of_route(policy, question.resource.entity, route.deciding, path)?,
+        None => other_names::of_resource(policy, question.resource.entity)?,
     };
-    if resources.is_empty() && other_subjects.is_empty() && near_actions.is_empty() {
-        let only = Reading { resolved: asked, is_exact: true, is_first_resource: true, scope: None };
-        return Some(then(&Readings { all: &[only], exceptions: OnceCell::new() }));
-    }
-    if path.is_none() {
-        resources
-            .insert(0, ResourceName { name: question.resource.entity.into(), is_exact: true, scope: None });
+    if resources.is_empty() {
+        if other_subjects.is_empty() && near_actions.is_empty() {
+            let only = Reading { resolved: asked, is_exact: true, scope: None, is_vaguer: false };
+            return Some(then(&Readings { all: &[only], exceptions: OnceCell::new() }));
+        }
+        resources.push(ResourceName {
+            name: question.resource.entity.into(),
+            is_exact: true,
+            scope: None,
+            is_vaguer: false,
+        });
     }
 
     let mut actions = vec![(question.action.name, true)];
@@ -81,21 +64,17 @@ pub(super) fn of<T>(
         actions.push(("GET", question.action.name == "HEAD"));
         actions.extend(near_get.iter().map(|name| (name.as_str(), false)));
     }
-    if (other_subjects.len() + 1).saturating_mul(actions.len()).saturating_mul(resources.len()) > MAX_READINGS
-    {
+    let mut subjects = vec![(question.subject, asked.subject, asked.origin())];
+    for other in &other_subjects {
+        let entity = if other.is_stored { other.name.entity() } else { question.subject.entity };
+        let subject = other.subject.as_ref().unwrap_or(asked.subject);
+        subjects.push((Described { entity, ..question.subject }, subject, other.name.entity()));
+    }
+    if subjects.len().saturating_mul(actions.len()).saturating_mul(resources.len()) > MAX_SPELLINGS {
         return None;
     }
 
-    let stored_subjects: Vec<_> = other_subjects.iter().map(|name| stored_subject(asked, name)).collect();
-    let mut subjects = vec![(question.subject, asked.subject, asked.origin())];
-    for (name, stored) in other_subjects.iter().zip(&stored_subjects) {
-        subjects.push(match stored {
-            Some(stored) => (Described { entity: name.entity(), ..question.subject }, stored, name.entity()),
-            None => (question.subject, asked.subject, name.entity()),
-        });
-    }
-    let resolved_resources = resolve(asked, &resources, path.map(|(_, path)| path));
-
+    let resolved_resources = resolve(asked, &resources, path);
     let places = || iproduct!(0..subjects.len(), 0..actions.len(), 0..resources.len());
     let questions: Vec<_> = places()
         .map(|(subject, action, resource)| Question {
@@ -105,124 +84,27 @@ pub(super) fn of<T>(
             context: question.context,
         })
         .collect();
-    let resolved_questions: Vec<_> = places()
-        .zip(&questions)
-        .map(|((subject, _, resource), question)| {
-            let (_, subject, origin) = subjects[subject];
-            let resolved =
-                ResolvedQuestion::new(asked.decider, question, subject, &resolved_resources[resource])
-                    .called(origin);
-            // An outsider uses the same permissions, however the question is read.
-            if subject.local().is_some() {
-                resolved
-            } else {
-                resolved.using(asked.used_permissions().clone())
-            }
-        })
-        .collect();
+    let mut resolved_questions = Vec::with_capacity(questions.len());
+    for ((subject, _, resource), question) in places().zip(&questions) {
+        let (_, subject, origin) = subjects[subject];
+        let resource = &resolved_resources[resource];
+        let mut resolved = ResolvedQuestion::new(asked.decider, question, subject, resource).called(origin);
+        // An outsider uses the same permissions, however the question is read.
+        if subject.local().is_none() {
+            resolved = resolved.using(asked.used_permissions().clone());
+        }
+        resolved_questions.push(resolved);
+    }
     let all: Vec<_> = places()
         .zip(&resolved_questions)
         .map(|((subject, action, resource), resolved)| Reading {
             resolved,
             is_exact: subject == 0 && actions[action].1 && resources[resource].is_exact,
-            is_first_resource: resource == 0,
             scope: resources[resource].scope.as_deref(),
+            is_vaguer: resources[resource].is_vaguer,
         })
         .collect();
     Some(then(&Readings { all: &all, exceptions: OnceCell::new() }))
-}
-
-/// Two users that the policy stores are two people, however alike their ids.
-fn other_names_of_subject(asked: &ResolvedQuestion<'_>) -> Vec<EntityName> {
-    let known = asked.policy.known();
-    let mut names = known.subjects_near(asked.origin());
-    if let Some(user) = asked.subject.local().and_then(|local| local.stored) {
-        // The facts about a former id still bind whoever has been renamed from it.
-        let former = user.former_names.renamed_from().iter().map(|id| Entity { kind: &user.kind, id });
-        names
-            .extend(former.filter(|&former| asked.policy.relations().mentions(former)).map(EntityName::from));
-        names.retain(|name| !known.is_stored_subject(name.entity()));
-    }
-    names
-}
-
-/// Nothing if the name is only what some fact calls the subject.
-fn stored_subject<'a>(asked: &ResolvedQuestion<'a>, name: &EntityName) -> Option<Subject<'a>> {
-    if asked.subject.local().is_none() || !asked.policy.known().is_stored_subject(name.entity()) {
-        return None;
-    }
-    Subject::of(asked.decider, Described { entity: name.entity(), ..asked.question.subject })
-}
-
-/// Two resources that the policy stores are two things, however alike their ids.
-fn near_resources(policy: &Policy, resource: Entity<'_>) -> impl Iterator<Item = EntityName> {
-    let is_stored = |entity: Entity<'_>| policy.resources().get(entity).is_some();
-    let mut names = policy.known().resources_near(resource);
-    if !names.is_empty() && is_stored(resource) {
-        names.retain(|name| !is_stored(name.entity()));
-    }
-    names.into_iter()
-}
-
-/// The other names under which a deny reaches a resource.
-pub(crate) fn other_names_of_resource(policy: &Policy, resource: Entity<'_>) -> Vec<EntityName> {
-    let path = are_near(resource.kind, ROUTE_TYPE).then(|| AskedPath::of_id(resource.id).ok()).flatten();
-    let Some(path) = path else { return near_resources(policy, resource).collect() };
-    let mut names = policy.known().routes_matching(&path.segments);
-    names.extend(policy.known().resources_near(resource));
-    names.retain(|name| name.entity() != resource);
-    names
-}
-
-/// Whether a deny on `name` would reach the resource, even if the policy has no such name yet.
-pub(crate) fn is_another_name_of(policy: &Policy, name: Entity<'_>, resource: Entity<'_>) -> bool {
-    if !are_near(name.kind, resource.kind) {
-        return false;
-    }
-    let is_route = are_near(name.kind, ROUTE_TYPE);
-    match (Route::of_path(name.id), AskedPath::of_id(resource.id)) {
-        (Ok(route), Ok(path)) if is_route => matches_loosely(&route, &path.segments),
-        _ => {
-            are_near(name.id, resource.id)
-                && [name, resource].iter().any(|&it| policy.resources().get(it).is_none())
-        }
-    }
-}
-
-fn names_of_route<'a>(
-    asked: &ResolvedQuestion<'_>,
-    route: &RouteQuestion<'a>,
-    path: &AskedPath<'a>,
-) -> Vec<ResourceName<'a>> {
-    let known = asked.policy.known();
-    let as_route = |id| EntityName::from(Entity { kind: ROUTE_TYPE, id });
-    let own_scope = route.deciding.map_or(&path.segments[..], |deciding| deciding.segments());
-    let own = |name| ResourceName { name, is_exact: true, scope: Some(own_scope.to_vec()) };
-    let is_exact_kind = asked.question.resource.entity.kind == ROUTE_TYPE;
-
-    let mut names = vec![own(match route.deciding {
-        Some(deciding) => as_route(deciding.path()),
-        None => asked.question.resource.entity.into(),
-    })];
-    let mut add = |next: ResourceName<'a>| {
-        if names.len() <= MAX_READINGS && names.iter().all(|earlier| earlier.name != next.name) {
-            names.push(next);
-        }
-    };
-    for name in known.routes_matching(&path.segments) {
-        // Only an exception asks how routes lie within each other.
-        let parsed = asked.policy.index().has_exceptions.then(|| Route::of_path(&name.id).ok()).flatten();
-        let scope = parsed.map(|route| route.segments().to_vec());
-        let is_matched = scope.as_ref().is_some_and(|scope| covers(scope, &path.segments));
-        add(ResourceName { is_exact: is_exact_kind && name.kind == ROUTE_TYPE && is_matched, name, scope });
-    }
-    let decoded = as_route(&path.id);
-    let near = known.resources_near(decoded.entity());
-    add(ResourceName { is_exact: is_exact_kind, ..own(decoded) });
-    for name in near {
-        add(ResourceName { is_exact: false, ..own(name) });
-    }
-    names
 }
 
 /// A name that is not stored has the stored properties of what was asked for, or else of the deciding route.
@@ -233,21 +115,15 @@ fn resolve<'a>(
 ) -> Vec<Resource<'a>> {
     let policy = asked.policy;
     let decoded = path.map(|path| Entity { kind: ROUTE_TYPE, id: &path.id });
-    let lenders = decoded.into_iter().chain(names.first().map(|first| first.name.entity()));
+    let mut lenders = decoded.into_iter().chain(names.first().map(|first| first.name.entity()));
     let inherited =
-        lenders.filter_map(|entity| policy.resources().get(entity)).next().map(|it| &it.properties);
-    let resolved_resources = names.iter().map(|name| {
+        lenders.find_map(|entity| policy.resources().get(entity)).map(|lender| &lender.properties);
+    let resources = names.iter().map(|name| {
         let resource =
             Resource::of(policy, Described { entity: name.name.entity(), ..asked.question.resource });
         Resource { stored: resource.stored.or(inherited), ..resource }
     });
-    resolved_resources.collect()
-}
-
-impl ResourceName<'_> {
-    fn near(name: EntityName) -> Self {
-        Self { name, is_exact: false, scope: None }
-    }
+    resources.collect()
 }
 
 impl Readings<'_> {
@@ -262,45 +138,64 @@ impl Readings<'_> {
         })
     }
 
-    /// A deny that cannot tell one resource of a type from another is tried on the first alone.
+    /// A deny that cannot tell one route from another has nothing to add on a vaguer one.
     pub(super) fn is_tried(&self, reading: &Reading<'_>, deny: Match) -> bool {
-        let rule = &reading.resolved.policy.rules()[deny.rule];
-        let first_kind = self.all.first().and_then(|first| first.resolved.resource.kind);
-        let is_general = match &rule.what {
+        !(reading.is_vaguer && self.is_general(deny))
+    }
+
+    /// Whether it says the same of every resource of the question's type.
+    fn is_general(&self, deny: Match) -> bool {
+        let Some(Reading { resolved: first, .. }) = self.all.first() else { return false };
+        let rule = &first.policy.rules()[deny.rule];
+        let selects_all = match &rule.what {
             ResourceSelector::Any => true,
-            ResourceSelector::OfType(kind) => first_kind == Some(kind),
+            ResourceSelector::OfType(kind) => first.resource.kind == Some(kind),
             ResourceSelector::One { .. } | ResourceSelector::Collection(_) | ResourceSelector::Concept(_) => {
                 false
             }
         };
-        reading.is_first_resource || !is_general || rule.is_conditional()
+        selects_all && !rule.is_conditional()
     }
 
     /// The exception, if any, that outranks a deny in one reading.
     pub(super) fn outranking(&self, denied: &Reading<'_>, deny: Match) -> Option<Match> {
-        let asked_action = self.all.first()?.resolved.question.action.name;
+        let first = self.all.first()?;
         let outranks = |&&(place, exception): &&(usize, Match)| {
             let excepted = &self.all[place];
-            let action = excepted.resolved.question.action.name;
+            let rule = &excepted.resolved.policy.rules()[exception.rule];
             let (is_within, is_narrower) = match excepted.scope.zip(denied.scope) {
                 Some((narrow, wide)) => (covers(wide, narrow), !covers(narrow, wide)),
                 None => (true, false),
             };
-            is_within
-                && (action == asked_action || action == denied.resolved.question.action.name)
+            // Neither of the two can tell one request under the deciding route from another.
+            let lifts_whole_route = || {
+                let is_plain = rule.what.entity().is_some() && !rule.is_conditional();
+                is_plain && excepted.scope == first.scope && self.is_general(deny)
+            };
+            // What the policy says of the denied name, such as a stored property, may speak against the exception.
+            let holds_there_too = || {
+                std::ptr::eq(excepted, denied)
+                    || denied.is_vaguer
+                    || (is_narrower && denied.is_exact)
+                    || denied.resolved.applies(exception)
+            };
+            let action = excepted.resolved.question.action.name;
+            (is_within || lifts_whole_route())
+                && [first, denied].iter().any(|reading| reading.resolved.question.action.name == action)
                 && denied.resolved.decider.outranks(exception, deny, is_narrower)
+                && holds_there_too()
         };
         self.exceptions().iter().find(outranks).map(|&(_, exception)| exception)
     }
 
     fn exceptions(&self) -> &[(usize, Match)] {
         self.exceptions.get_or_init(|| {
-            let exact = self.all.iter().enumerate().filter(|(_, reading)| reading.is_exact);
-            exact
-                .flat_map(|(place, reading)| {
-                    reading.resolved.exceptions().into_iter().map(move |it| (place, it))
-                })
-                .collect()
+            let mut exceptions = Vec::new();
+            for (place, reading) in self.all.iter().enumerate().filter(|(_, reading)| reading.is_exact) {
+                exceptions
+                    .extend(reading.resolved.exceptions().into_iter().map(|exception| (place, exception)));
+            }
+            exceptions
         })
     }
 }

@@ -22,6 +22,8 @@ pub struct CarriedEdits {
     pub superseded: Vec<EntryEdit>,
     /// Each former key of a kept edit that now has another, with that edit.
     pub moved: Vec<(EntryKey, EntryEdit)>,
+    /// The kept edits that are new: memberships of renamed users whose former ids keep theirs too.
+    pub copied: Vec<EntryEdit>,
 }
 
 impl CarriedEdits {
@@ -35,20 +37,38 @@ impl CarriedEdits {
         // One at a time, since a parsed text is many times its own size.
         let before = Written::read(before, &edited);
         let mut after = Written::read(after, &edited);
-        let mut taken_names = edited;
+        after.renamed_users.retain(|former, id| former != id && before.renamed_users.get(former) != Some(id));
+        let leaves = |key: &EntryKey| matches!(key, EntryKey::Membership { user, .. } if after.renamed_users.contains_key(user));
+        let mut taken_names: HashSet<_> = edited.into_iter().filter(|key| !leaves(key)).collect();
+        let arrivals: HashSet<_> = after.renamed_users.values().cloned().collect();
         for edit in edits {
+            let is_untouched = before.entries.get(&edit.entry) == after.entries.get(&edit.entry);
             let successor = match &edit.entry {
                 EntryKey::Rule(name) if is_place(name) && !before.is_named(name) && !after.is_named(name) => {
                     after.successor_of_unnamed(&before, name, &edit, &mut taken_names)
                 }
                 EntryKey::Rule(name) if before.unnamed_rules.contains_key(name) => None,
-                EntryKey::Membership { user, group } if before.has_user(user) && !after.has_user(user) => {
-                    let renamed = after.renamed_users.get(user).filter(|_| edit.definition.is_some());
-                    let key =
-                        renamed.map(|user| EntryKey::Membership { user: user.clone(), group: group.clone() });
-                    key.filter(|key| taken_names.insert(key.clone()))
+                EntryKey::Membership { user, group } => {
+                    let renamed = after.renamed_users.get(user);
+                    let renamed =
+                        renamed.map(|id| EntryKey::Membership { user: id.clone(), group: group.clone() });
+                    let is_needed =
+                        |key: &EntryKey| edit.definition.is_some() != after.entries.contains_key(key);
+                    let has_gone = (renamed.is_some() && arrivals.contains(user))
+                        || (before.has_user(user) && !after.has_user(user));
+                    let renamed = renamed.filter(|key| is_needed(key) && taken_names.insert(key.clone()));
+                    if has_gone || !is_untouched {
+                        renamed
+                    } else {
+                        // The former id may stay listed for a while, and is then the same person.
+                        let copy =
+                            renamed.map(|entry| EntryEdit { entry, definition: edit.definition.clone() });
+                        carried.kept.extend(copy.clone());
+                        carried.copied.extend(copy);
+                        Some(edit.entry.clone())
+                    }
                 }
-                key => Some(key.clone()).filter(|key| before.entries.get(key) == after.entries.get(key)),
+                key => is_untouched.then(|| key.clone()),
             };
             match successor {
                 None => carried.superseded.push(edit),
@@ -88,17 +108,25 @@ impl Written {
                 |key| if let EntryKey::Membership { user, .. } = key { Some(user.as_str()) } else { None },
             )
             .collect();
+        let mut renamed_users = HashMap::default();
+        for (id, ref node) in fields.section("users", report).iter() {
+            for former in Fields::any(node).names("renamed_from", report) {
+                renamed_users.insert(former.text.to_string(), id.text.to_string());
+            }
+        }
+        let renamed: HashSet<_> = renamed_users.values().map(String::as_str).collect();
         let mut note = |key: EntryKey, node: &Node| {
-            let is_member = matches!(&key, EntryKey::User(id) if members.contains(id.as_str()));
+            let is_member = match &key {
+                EntryKey::User(id) => members.contains(id.as_str()),
+                EntryKey::Membership { user, .. } => renamed.contains(user.as_str()),
+                _ => false,
+            };
             if is_member || matches!(key, EntryKey::Rule(_)) || edited.contains(&key) {
                 written.entries.insert(key, node.json());
             }
         };
         for (id, ref node) in fields.section("users", report).iter() {
             note(EntryKey::User(id.text.to_string()), node);
-            for former in Fields::any(node).names("renamed_from", report) {
-                written.renamed_users.insert(former.text.to_string(), id.text.to_string());
-            }
         }
         for (group, ref node) in fields.section("groups", report).iter() {
             for member in Fields::any(node).each_item("members") {
@@ -130,7 +158,7 @@ impl Written {
             }
             written.unnamed_rules.insert(name_by_place(place), rule);
         }
-        written
+        Self { renamed_users, ..written }
     }
 
     fn has_user(&self, id: &str) -> bool {

@@ -55,6 +55,11 @@ impl Policy {
         Some(listed.filter(|id| self.users.get(id).is_some()))
     }
 
+    /// The groups that list an id themselves, whether or not the policy still has such a user.
+    pub fn groups_listing(&self, user: &str) -> impl Iterator<Item = &str> {
+        self.groups.listing(listed_user(user)).direct.iter().map(|&id| self.groups.table.name(id))
+    }
+
     /// The users that a rule or an invariant names, though an edit has removed them.
     pub(crate) fn removed_named_users(&self) -> impl Iterator<Item = &str> {
         self.removed_named_users.iter().map(|&id| self.named.users.name(id))

@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use super::named_routes::NamedRoutes;
 use super::route::Segment;
-use super::spellings::{Names, Spellings};
+use super::spellings::{MAX_SPELLINGS, Names, Spellings};
 use super::{Policy, ROUTE_TYPE};
 use crate::near_spelling::are_near;
 use crate::question::Entity;
@@ -120,34 +120,35 @@ impl<'a> Known<'a> {
         self.0.users.get(entity.id).is_some_and(|user| user.kind == entity.kind)
     }
 
-    /// The other spellings of a resource, or of its type alone, that the policy knows of.
-    pub(crate) fn resources_near(self, entity: Entity<'_>) -> Vec<EntityName> {
-        let mut near = self.entities_near(entity);
-        near.retain(|other| {
-            self.has_resource(other.entity())
-                || (other.id == entity.id && self.0.index.mentioned.contains_key(other.kind.as_str()))
-        });
-        near
+    /// The other spellings of a resource, or of its type alone, that the policy knows of. Nothing if too many.
+    pub(crate) fn resources_near(self, entity: Entity<'_>) -> Option<Vec<EntityName>> {
+        self.entities_near(entity, |other| {
+            self.has_resource(other)
+                || (other.id == entity.id && self.0.index.mentioned.contains_key(other.kind))
+        })
     }
 
-    /// The other spellings of a subject that are stored, or that a fact mentions.
-    pub(crate) fn subjects_near(self, entity: Entity<'_>) -> Vec<EntityName> {
-        let mut near = self.entities_near(entity);
-        near.retain(|other| {
-            self.is_stored_subject(other.entity()) || self.0.relations.mentions(other.entity())
-        });
-        near
+    /// The other spellings of a subject that are stored, or that a fact mentions. Nothing if too many.
+    pub(crate) fn subjects_near(self, entity: Entity<'_>) -> Option<Vec<EntityName>> {
+        self.entities_near(entity, |other| self.is_stored_subject(other) || self.0.relations.mentions(other))
     }
 
-    fn entities_near(self, Entity { kind, id }: Entity<'_>) -> Vec<EntityName> {
-        let (mut kinds, mut ids) = (self.0.loose_index.kinds.near(kind), self.0.loose_index.ids.near(id));
+    fn entities_near(
+        self,
+        own: Entity<'_>,
+        is_known: impl Fn(Entity<'_>) -> bool,
+    ) -> Option<Vec<EntityName>> {
+        let kinds = self.0.loose_index.kinds.near(own.kind);
+        let ids = self.0.loose_index.ids.near(own.id);
         if kinds.is_empty() && ids.is_empty() {
-            return Vec::new();
+            return Some(Vec::new());
+        } else if (kinds.len() + 1) * (ids.len() + 1) > MAX_SPELLINGS {
+            return None;
         }
-        kinds.insert(0, kind.into());
-        ids.insert(0, id.into());
-        let pairs = kinds.iter().cartesian_product(&ids).skip(1);
-        pairs.map(|(kind, id)| EntityName { kind: kind.clone(), id: id.clone() }).collect()
+        let kinds = [own.kind].into_iter().chain(kinds.iter().map(CompactString::as_str));
+        let ids = [own.id].into_iter().chain(ids.iter().map(CompactString::as_str));
+        let others = kinds.cartesian_product(ids).skip(1).map(|(kind, id)| Entity { kind, id });
+        Some(others.filter(|&other| is_known(other)).map(EntityName::from).collect())
     }
 
     pub(crate) fn actions_near(self, action: &str) -> Names {
@@ -165,12 +166,15 @@ impl<'a> Known<'a> {
         !self.0.loose_index.routes.is_empty()
     }
 
-    /// The routes that match a path in any near spelling, and with or without a final slash.
-    pub(crate) fn routes_matching(self, path: &[Segment<'_>]) -> Vec<EntityName> {
+    /// The routes that match a path in any near spelling, and with or without a final slash. Nothing if too many.
+    pub(crate) fn routes_matching(self, path: &[Segment<'_>]) -> Option<Vec<EntityName>> {
         let mut kinds = self.0.loose_index.kinds.near(ROUTE_TYPE);
         kinds.insert(0, ROUTE_TYPE.into());
         let ids = self.0.loose_index.routes.matching(path);
+        if kinds.len().saturating_mul(ids.len()) > MAX_SPELLINGS {
+            return None;
+        }
         let routes = kinds.iter().cartesian_product(ids).map(|(kind, id)| Entity { kind, id });
-        routes.filter(|&route| self.has_resource(route)).map(EntityName::from).collect()
+        Some(routes.filter(|&route| self.has_resource(route)).map(EntityName::from).collect())
     }
 }

@@ -29,6 +29,18 @@ impl NamedRoutes {
 
     /// The ids of those that match the path in any near spelling, and with or without a final slash.
     pub(super) fn matching(&self, path: &[Segment<'_>]) -> Vec<&str> {
+        let mut found = self.matching_segments(path);
+        // A service that folds the width of characters takes `／` for a slash.
+        if path.iter().any(|segment| matches!(segment, Segment::Literal(text) if !text.is_ascii())) {
+            let split: Vec<_> = path.iter().flat_map(split_at_slashes).collect();
+            if split.len() > path.len() {
+                found.extend(self.matching_segments(&split));
+            }
+        }
+        found
+    }
+
+    fn matching_segments(&self, path: &[Segment<'_>]) -> Vec<&str> {
         let mut segments = without_final_slash(path).iter().peekable();
         let mut prefixes = vec![CompactString::default()];
         let mut found = Vec::new();
@@ -65,6 +77,11 @@ impl<'a> FromIterator<&'a str> for NamedRoutes {
 /// Whether a deny on the route would stop the path.
 pub(crate) fn matches_loosely(route: &Route, path: &[Segment<'_>]) -> bool {
     !NamedRoutes::from_iter([route.path()]).matching(path).is_empty()
+}
+
+fn split_at_slashes<'a>(segment: &Segment<'a>) -> Vec<Segment<'a>> {
+    let Segment::Literal(text) = segment else { return vec![segment.clone()] };
+    loosely(text).split(['/', '\\']).map(|part| Segment::Literal(part.to_owned().into())).collect()
 }
 
 /// Nothing for an id that is not a path.

@@ -9,6 +9,7 @@ use compact_str::CompactString;
 use percent_encoding::percent_decode_str;
 
 use super::request_path;
+use crate::near_spelling::loosely;
 use crate::question::Entity;
 use crate::spelling::composed;
 
@@ -129,6 +130,10 @@ impl<'a> AskedPath<'a> {
                 return Err(REST_COMES_LAST);
             }
             let text = request_path::decode(part)?;
+            let is_blank = |part: &str| part.trim_matches(['.', ' ']).is_empty();
+            if !text.is_ascii() && loosely(&text).split(['/', '\\']).any(is_blank) {
+                return Err("it has a segment that some services read as empty, or as dots");
+            }
             path.id.extend(["/", &composed(&text)]);
             path.segments.push(parameter(part).unwrap_or(Segment::Literal(text)));
         }

@@ -155,9 +155,9 @@ pub(crate) fn is_method(action: &str) -> bool {
     is_plain_method(action) || STANDARD.iter().any(|method| method.eq_ignore_ascii_case(action))
 }
 
-/// By their paths alone.
-pub(crate) fn is_more_specific(route: &Route, other: &Route) -> bool {
-    specificity(route).0 > specificity(other).0
+/// Of two paths. A final slash makes no difference.
+pub(crate) fn is_more_specific(path: &[Segment<'_>], other: &[Segment<'_>]) -> bool {
+    ranks(path).gt(ranks(other))
 }
 
 /// Whether a route can be written with it.
@@ -173,15 +173,19 @@ fn toggled<'a>(path: &[Segment<'a>]) -> Vec<Segment<'a>> {
     }
 }
 
-/// Greater is more specific. A final slash makes no difference.
+/// Greater is more specific.
 fn specificity(route: &Route) -> (Vec<u8>, bool) {
+    (ranks(route.segments()).collect(), route.method().is_some())
+}
+
+fn ranks(path: &[Segment<'_>]) -> impl Iterator<Item = u8> {
     const END: u8 = 3;
-    let ranks = route.segments().iter().filter_map(|segment| match segment {
+    let ranks = path.iter().filter_map(|segment| match segment {
         Segment::Literal(text) => (!text.is_empty()).then_some(2),
         Segment::One => Some(1),
         Segment::Rest => Some(0),
     });
-    (ranks.chain([END]).collect::<Vec<_>>(), route.method().is_some())
+    ranks.chain([END])
 }
 
 fn for_method<'a>(entries: &'a [Entry], method: &str) -> Option<Vec<&'a Entry>> {

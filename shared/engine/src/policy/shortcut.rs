@@ -97,7 +97,7 @@ impl Shortcut {
 /// Whether a deny could reach it under another name.
 fn has_other_readings(policy: &Policy, resource: Entity<'_>, action: ActionId) -> bool {
     are_near(resource.kind, ROUTE_TYPE)
-        || !policy.known().resources_near(resource).is_empty()
+        || policy.known().resources_near(resource).is_none_or(|near| !near.is_empty())
         || !policy.known().actions_near(policy.actions.names.name(action)).is_empty()
 }
 

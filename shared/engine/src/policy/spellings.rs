@@ -7,6 +7,9 @@ use smallvec::SmallVec;
 use super::roster::Roster;
 use crate::near_spelling::loosely;
 
+/// A question with more near spellings and matching routes than this, in all their combinations, is refused.
+pub(crate) const MAX_SPELLINGS: usize = 1_000;
+
 pub(super) type Names = SmallVec<[CompactString; 1]>;
 
 /// A name that is its own loose form needs no entry, so most policies keep nothing here. Nothing is ever
@@ -22,14 +25,23 @@ impl Spellings {
         }
     }
 
-    /// The other spellings of a name that the policy may have.
+    /// The other spellings of a name that the policy may have, cut off once they are too many. An empty name stands
+    /// for any other, and has none.
     pub(super) fn near(&self, name: &str) -> Names {
         let form = loosely(name);
         let mut others = Names::new();
-        if self.0.len() > 0 {
-            others.extend(self.0.get(&form).into_iter().flatten().filter(|&other| other != name).cloned());
+        if self.0.len() > 0 && !name.is_empty() {
+            others.extend(
+                self.0
+                    .get(&form)
+                    .into_iter()
+                    .flatten()
+                    .filter(|&other| other != name)
+                    .take(MAX_SPELLINGS)
+                    .cloned(),
+            );
         }
-        if form != name {
+        if form != name && !form.is_empty() {
             others.push(form.into());
         }
         others

@@ -1,5 +1,5 @@
-//! What a policy promises, and may have stopped keeping while it is in force: its invariants, and that the users
-//! whom it names exist.
+//! What a policy promises, and may have stopped keeping while it is in force: its invariants, that the users
+//! whom it names exist, and that the sides of its conflicts have one spelling.
 
 use std::cell::LazyCell;
 
@@ -34,7 +34,7 @@ impl<'a> Guarantees<'a> {
 
     /// What the `excuses` cover is only a warning.
     pub(crate) fn check(self, excuses: Excuses<'_>, report: &mut Report) {
-        self.check_named_users(excuses.earlier.map(|earlier| earlier.policy), report);
+        self.check_names(excuses.earlier.map(|earlier| earlier.policy), report);
         let mut allowance = MAX_CHECKS;
         let swayed = LazyCell::new(|| rules_swayed_by_what_is_sent(self.policy));
         for demand in invariants::demands(self.policy) {
@@ -65,7 +65,12 @@ impl<'a> Guarantees<'a> {
         }
     }
 
-    pub(crate) fn check_named_users(self, earlier: Option<&Policy>, report: &mut Report) {
+    pub(crate) fn check_names(self, earlier: Option<&Policy>, report: &mut Report) {
+        for problem in self.policy.misspelt_sides() {
+            let is_same = |old: &Problem| old.message == problem.message;
+            let is_old = earlier.is_some_and(|earlier| earlier.misspelt_sides().iter().any(is_same));
+            report.add(excused(problem.clone(), is_old));
+        }
         for id in self.policy.removed_named_users() {
             let message = format!("a rule or an invariant names the user `{id}`");
             let problem = Problem::error(None, message).help("remove that first, or keep the user");

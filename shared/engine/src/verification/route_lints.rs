@@ -94,7 +94,7 @@ fn warn_of_closed_routes(policy: &Policy, topics: &Topics, report: &mut Report) 
         let Some(denied) = Route::of_path(path).ok().filter(|_| !rules.is_empty()) else { continue };
         for (route, permission) in policy.route_table().overlapping(denied.segments()) {
             compared += rules.len();
-            if route.path() == path || is_more_specific(&denied, route) {
+            if route.path() == path || is_more_specific(denied.segments(), route.segments()) {
                 continue;
             }
             let part = if covers(denied.segments(), route.segments()) { "" } else { "a part of " };

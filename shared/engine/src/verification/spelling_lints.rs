@@ -16,13 +16,13 @@ pub(super) fn check(policy: &Policy, report: &mut Report) {
         let mut others: Vec<_> = actions.map(|name| format!("the action `{name}`")).collect();
         match &rule.what {
             ResourceSelector::OfType(kind) => {
-                let near = known.resources_near(Entity { kind, id: "" });
+                let near = known.resources_near(Entity { kind, id: "" }).unwrap_or_default();
                 others.extend(near.iter().map(|other| format!("the type `{}`", other.kind)));
             }
             ResourceSelector::One { kind, id } if kind != ROUTE_TYPE => {
                 let is_stored = |entity: Entity<'_>| policy.resources().get(entity).is_some();
                 let own = Entity { kind, id };
-                let near = known.resources_near(own);
+                let near = known.resources_near(own).unwrap_or_default();
                 let reached =
                     near.iter().map(|other| other.entity()).filter(|&it| !(is_stored(own) && is_stored(it)));
                 others.extend(reached.map(|other| format!("`{other}`")));

@@ -183,3 +183,30 @@ fn an_edit_by_place_never_drops_a_deny_and_never_brings_a_permit_back() {
         expect_of(&snapshot.decider(minute(0)), &decisions);
     }
 }
+
+#[test]
+fn an_edit_cannot_make_certain_what_a_broken_ceiling_only_made_possible() {
+    let text = "rules: {name: r, effect: permit, action: write, when: context.ok}\ninvariants: {action: write, reach: none}";
+    let broken = in_force(text, APART);
+    assert!(edited(text, &broken, set(rule("r"), "{effect: permit, action: write}")).is_err());
+    assert!(edited(text, &broken, set(user("a"), "{}")).is_ok());
+}
+
+#[test]
+fn added_and_removed_memberships_follow_every_kind_of_rename() {
+    let before = "users: {a: {}, b: {}}\ngroups: {g: {}, h: {members: a}}";
+    let members = |edits: &[EntryEdit], after: &str| {
+        let kept = CarriedEdits::between(edits.to_vec(), before, after).kept;
+        let snapshot = compile(after, &kept, None).accept(Tolerance::NOTHING).unwrap().value;
+        ["g", "h"].map(|group| Vec::from_iter(snapshot.policy().members_of(group).unwrap()).join(" "))
+    };
+    let edits = [set(membership("a", "g"), ""), EntryEdit::removal(membership("a", "h"))];
+    let swapped = "users: {a: {renamed_from: b}, b: {renamed_from: a}}\ngroups: {g: {}, h: {members: b}}";
+    assert_eq!(members(&edits, swapped), ["b", ""]);
+    assert_eq!(members(&edits, "users: {z: {renamed_from: a}}\ngroups: {g: {}, h: {members: z}}"), ["z", ""]);
+    let of_an_added_user = [set(user("c"), "{}"), set(membership("c", "g"), "")];
+    assert_eq!(
+        members(&of_an_added_user, "users: {z: {renamed_from: c}}\ngroups: {g: {}, h: {}}"),
+        ["c z", ""]
+    );
+}

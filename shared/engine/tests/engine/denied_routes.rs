@@ -214,3 +214,34 @@ fn a_ceiling_on_get_binds_head_on_a_route_and_nowhere_else() {
     expect_problems(with("{type: route, id: /admin}"), &["does not hold"]);
     assert!(with("{type: record, id: r1}").is_ok());
 }
+
+#[test]
+fn an_exception_must_hold_for_the_narrower_route_that_the_policy_stores() {
+    let stored = "resources: {route: {'/items/{id}': {properties: {open: true}}, /items/7: {properties: {open: false}}}}
+collections: {open: {match: {open: true}}}";
+    let lift = "effect: permit, exception: true, subject: {organisation: jn}";
+    for (exception, seventh) in [
+        (format!("{{{lift}, resource: {{type: route}}, when: resource.properties.open}}"), '-'),
+        (format!("{{{lift}, resource: {{collection: open}}}}"), '-'),
+        (exception("/items/{id}"), '+'),
+    ] {
+        let snapshot = snapshot(&policy(&format!("{stored}\nrules: [{{effect: deny}}, {exception}]")));
+        expect_requests(
+            &snapshot,
+            &["+GET /items/8", &format!("{seventh}GET /items/7"), &format!("{seventh}GET /items/007")],
+        );
+    }
+}
+
+#[test]
+fn wide_and_invisible_characters_hide_no_slash_and_no_dots() {
+    let snapshot = snapshot(&policy(&format!("rules: {}", deny("/files/secret/{x...}"))));
+    let requests = [
+        "-GET /files/secret／a",
+        "-GET /files/\u{200b}/secret/a",
+        "-GET /files/a/．．/secret/a",
+        "-GET /files/a／．．／secret／a",
+        "+GET /files/2026／12.pdf",
+    ];
+    expect_requests(&snapshot, &requests);
+}

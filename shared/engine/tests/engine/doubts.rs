@@ -2,8 +2,8 @@
 
 use coalition_engine::Policy;
 
-use crate::questions::{expect_decisions, expect_of, with_grant};
-use crate::scenario::{expect_problems, snapshot};
+use crate::questions::{expect_decisions, expect_of, with_grant, with_question};
+use crate::scenario::{expect_problems, minute, repeated, snapshot};
 
 const MISTYPED: [&str; 7] = [r#""true""#, r#""yes""#, "1", "null", r#""false""#, r#"["true"]"#, "{}"];
 
@@ -138,11 +138,75 @@ rules: {{effect: deny, subject: {{organisation: '{written}'}}}}"
 }
 
 #[test]
-fn the_facts_about_a_former_id_still_deny() {
-    let policy = "users: {ann: {renamed_from: anna}}
+fn the_denies_on_a_former_id_still_bind_and_its_permits_do_not_follow() {
+    let policy = "users: {ann: {renamed_from: anna}, anna: {}}
+roles: {temp: {}}
+groups: {temps: {members: anna, roles: temp}}
 facts: [[user:anna, blocked, doc:a], [user:anna, owns, doc:b]]
-rules: [{effect: permit, action: read}, {effect: deny, via: blocked}, {effect: permit, action: write, via: owns}]";
-    expect_decisions(policy, &["-ann read doc:a", "+ann read doc:b", "-ann write doc:b"]);
+rules:
+  - {effect: permit, action: [read, sign, pay]}
+  - {effect: deny, via: blocked}
+  - {effect: deny, action: sign, subject: {user: anna}}
+  - {effect: deny, action: pay, subject: {role: temp}}
+  - {effect: permit, action: write, via: owns}";
+    expect_decisions(
+        policy,
+        &["-ann read doc:a", "+ann read doc:b", "-ann write doc:b", "-ann sign doc:b", "-ann pay doc:b"],
+    );
+}
+
+#[test]
+fn a_near_spelling_does_not_hide_what_speaks_against_an_exception() {
+    let policy = "users: {cy: {properties: {temp: true}}}
+resources: {doc: {plan: {properties: {secret: true}}}}
+rules:
+  - {effect: deny}
+  - {effect: permit, exception: true, action: read,
+     when: '!has(resource.properties.secret) && !has(subject.properties.temp)'}";
+    expect_decisions(policy, &["+u read doc:memo", "-u read doc:PLAN", "-CY read doc:memo"]);
+}
+
+#[test]
+fn a_deny_on_an_id_of_dots_is_not_taken_for_one_on_every_other() {
+    for deny in ["resource: {type: dir, id: '..'}", "subject: {user: '.'}"] {
+        let policy = format!(
+            "users: {{'.': {{}}}}\ninvariants: {{action: write, reach: none}}
+rules: [{{effect: permit, action: write, resource: {{type: dir}}}}, {{effect: deny, {deny}}}]"
+        );
+        assert!(Policy::parse(&policy).unwrap_err().to_string().contains("does not hold"), "{deny}");
+    }
+}
+
+#[test]
+fn a_question_with_too_many_near_spellings_is_refused_with_that_cause() {
+    let policy = |count| {
+        let ids =
+            repeated(count, |n| format!("  '{}7{}': {{}}\n", "0".repeat(n / 40), ".".repeat(n % 40 + 1)));
+        format!("resources:\n doc:\n{ids}rules: [{{effect: permit}}, {{effect: deny, action: write}}]")
+    };
+    expect_decisions(&policy(900), &["+u read doc:7"]);
+    let crowded = snapshot(&policy(1_100));
+    let explained = with_question("u read doc:7", |question| crowded.decider(minute(0)).explain(question));
+    assert!(!explained.decision && explained.reason.contains("over 1000 near spellings"), "{explained:?}");
+}
+
+#[test]
+fn a_side_of_a_conflict_has_one_spelling() {
+    let sides = "permissions:
+  create: {action: create, resource: {type: payment, id: p1}}
+  approve: {action: approve, resource: {type: payment, id: p1}, routes: 'POST /approve/{id}'}";
+    let policy = |more| format!("{sides}\n{more}\nconflicts: {{permissions: [create, approve]}}");
+    for more in [
+        "  other: {action: approve, resource: {type: payment, id: P1}}",
+        "  other: {routes: 'POST /Approve/{x}'}",
+        "rules: {effect: permit, action: APPROVE}",
+    ] {
+        expect_problems(Policy::parse(&policy(more)), &["opens the side `approve` of the conflict"]);
+    }
+    expect_problems(
+        Policy::parse(&policy("  other: {action: approve, resource: {type: payment, id: P2}}")),
+        &[],
+    );
 }
 
 #[test]

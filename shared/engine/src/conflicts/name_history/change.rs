@@ -44,6 +44,8 @@ pub enum NameChangeKind {
     UserLookAlike,
     /// Rules, groups or facts of the home's own policy name the former id.
     UserStillNamed,
+    /// They do, and the user no longer says `renamed_from` it, so their denies stop binding the user.
+    UserUnbound,
 }
 
 impl NameChangeKind {
@@ -90,8 +92,12 @@ impl NameChangeKind {
                  person, write `renamed_from: {from}` on `{to}`."
             ),
             Self::UserStillNamed => format!(
-                "Rules, groups or facts of this policy name the user `{from}`. They do not follow the rename, \
-                 denies included, so write them for `{to}`."
+                "Rules, groups or facts of this policy name the user `{from}`. Their denies bind `{to}` only while \
+                 `renamed_from` stays, and their permits do not follow, so write them for `{to}`."
+            ),
+            Self::UserUnbound => format!(
+                "Rules, groups or facts of this policy still name the user `{from}`. Their denies no longer bind \
+                 `{to}`, who does not say `renamed_from: {from}` any more. Write them for `{to}` first."
             ),
         };
         NameChange { kind: self, from: from.to_owned(), to: to.to_owned(), message }

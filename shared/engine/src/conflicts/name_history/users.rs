@@ -92,7 +92,7 @@ impl UserHistory {
             let names = &user.former_names;
             !names.renamed_from().is_empty()
                 || !names.separate_from().is_empty()
-                || earlier.users().get(id).is_none()
+                || earlier.users().get(id).is_none_or(|was| !was.former_names.renamed_from().is_empty())
         };
         let vanished = earlier.users().iter().filter(|(id, _)| later.users().get(id).is_none());
         let ids: Vec<_> = later.users().iter().filter(is_of_note).chain(vanished).map(|(id, _)| id).collect();
@@ -104,6 +104,7 @@ impl UserHistory {
         let edit = Step { earlier, later };
         let renames = self.declared(edit, ids);
         let mut changes = self.describe(edit, &renames);
+        changes.extend(edit.unbound(&renames, ids));
         self.rename_together(&renames);
 
         let renamed: HashSet<_> = renames.iter().map(|&(_, to)| to).collect();
@@ -291,12 +292,28 @@ impl<'a> Step<'a> {
             .filter(|&from| from != id && renamed_from(self.earlier, id) != Some(from))
     }
 
+    /// The users who stop saying that they were renamed from an id that the policy still names.
+    fn unbound(self, renames: &[(&'a str, &'a str)], ids: &[&'a str]) -> Vec<NameChange> {
+        let staying = ids.iter().map(|&id| (id, id)).filter(|&(id, _)| self.is_listed(id));
+        let unbound = staying.chain(renames.iter().copied()).filter_map(|(was, is)| {
+            let former = renamed_from(self.earlier, was)
+                .filter(|&former| renamed_from(self.later, is) != Some(former))?;
+            let kind = &self.later.users().get(is)?.kind;
+            let is_lost = !self.is_listed(former) && self.names(Entity { kind, id: former });
+            is_lost.then(|| NameChangeKind::UserUnbound.between(former, is))
+        });
+        unbound.collect()
+    }
+
     /// Whether the later policy's rules, groups or facts name a user of the earlier one.
     fn still_names(self, id: &str) -> bool {
-        let Some(user) = self.earlier.users().get(id) else { return false };
+        self.earlier.users().get(id).is_some_and(|user| self.names(Entity { kind: &user.kind, id }))
+    }
+
+    fn names(self, user @ Entity { id, .. }: Entity<'_>) -> bool {
         self.later.named().users.id(id).is_some()
             || !self.later.groups().listing(listed_user(id)).direct.is_empty()
-            || !self.later.facts_about(Entity { kind: &user.kind, id }).is_empty()
+            || !self.later.facts_about(user).is_empty()
     }
 }
 
