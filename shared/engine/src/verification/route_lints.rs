@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 use indexmap::{IndexMap, IndexSet};
 
+use crate::condition::Input;
 use crate::deciding::{Decider, Match, Outlook, Resource};
 use crate::near_spelling::are_near;
 use crate::policy::{Effect, Policy, ROUTE_TYPE, ResourceSelector, Route, Rule, covers, is_more_specific};
@@ -18,6 +19,7 @@ pub(super) fn check(policy: &Policy, topics: &Topics, report: &mut Report) {
     warn_of_permissions_without_routes(policy, report);
     if policy.index().has_denies {
         warn_of_unreadable_ids(policy, report);
+        warn_of_conditions_on_templates(policy, report);
         warn_of_closed_routes(policy, topics, report);
         warn_of_opened_parts(policy, topics, report);
     }
@@ -60,6 +62,28 @@ fn warn_of_unreadable_ids(policy: &Policy, report: &mut Report) {
             let message =
                 format!("the deny `{}` matches no request: `{path}` is not a path", policy.rules().name(id));
             report.add(Problem::warning(rule.at, message).help(fault));
+        }
+    }
+}
+
+/// A condition that knows only templates may take a request's own path for a stranger.
+fn warn_of_conditions_on_templates(policy: &Policy, report: &mut Report) {
+    if policy.permissions().iter().all(|(_, permission)| permission.routes.is_empty()) {
+        return;
+    }
+    let on_routes = |rule: &Rule| {
+        rule.what == ResourceSelector::Any || rule.what == ResourceSelector::OfType(ROUTE_TYPE.into())
+    };
+    for (id, rule) in denies(policy).filter(|(_, rule)| on_routes(rule)) {
+        let Some(when) = &rule.when else { continue };
+        let reads_id = when.input_uses().iter().any(|read| matches!(read.input, Input::ResourceId));
+        if reads_id && when.text().contains("/{") {
+            let message = format!(
+                "the deny `{}` compares `resource.id` with a template, and is also tried on each request's own path",
+                policy.rules().name(id)
+            );
+            let help = "name the route under `resource`, or in an `exception`";
+            report.add(Problem::warning(rule.at, message).help(help));
         }
     }
 }

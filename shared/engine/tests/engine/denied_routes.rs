@@ -180,6 +180,10 @@ fn check_says_where_a_rule_does_more_or_less_to_a_route_than_it_seems_to() {
         ),
         (deny("/admin/*"), &["matches no request: `/admin/*` is not a path"]),
         (format!("{}, {}", deny("/items/{id}"), exception("/items/7")), &["opens `/items/7`, though"]),
+        (
+            "{effect: deny, when: \"resource.id != '/items/{id}'\"}".to_owned(),
+            &["also tried on each request's own path"],
+        ),
         (deny("/items/{id}"), &[]),
         (deny("/items/7"), &[]),
     ] {
