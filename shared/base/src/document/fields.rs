@@ -22,7 +22,11 @@ impl<'a> Fields<'a> {
     /// For an entry of a policy, which may also have a `description`, and the `source` that it was imported from.
     #[doc(hidden)]
     pub fn of_entry(node: &'a Node, what: &str, known: &[&str], report: &mut Report) -> Self {
-        let fields = Self::of(node, what, &[known, &["description", "source"]].concat(), report);
+        const COMMON: [&str; 2] = ["description", "source"];
+        let fields = Self(node.entries(report));
+        if fields.0.iter().any(|(key, _)| !known.contains(&&*key.text) && !COMMON.contains(&&*key.text)) {
+            Self::of(node, what, &[known, &COMMON].concat(), report);
+        }
         fields.text("description", report);
         fields.names("source", report);
         fields

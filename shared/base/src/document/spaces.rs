@@ -7,7 +7,7 @@ const NO_BREAK: [char; 3] = ['\u{a0}', '\u{2007}', '\u{202f}'];
 /// YAML or JSON with a plain space for each no-break one that stands around a key or a value. Those
 /// within one stay, and so does every position.
 pub fn plainly_spaced(text: &str) -> Cow<'_, str> {
-    if !text.contains(NO_BREAK) {
+    if text.is_ascii() || !text.contains(NO_BREAK) {
         return Cow::Borrowed(text);
     }
     let (mut spaced, mut depth) = (String::with_capacity(text.len()), 0_usize);

@@ -10,6 +10,7 @@ use super::Policy;
 use super::rules::Effect;
 use super::selector::{ResourceSelector, SubjectSelector, Target};
 use crate::hierarchy::Hierarchy;
+use crate::question::Entity;
 use crate::table::{ActionId, CollectionId, IdSet, PermissionId, RoleId, RuleId, TopicId};
 
 /// Up to this many entries, testing each is quicker than listing what to look for.
@@ -88,9 +89,9 @@ impl Index {
             index.is_about_concepts |= matches!(rule.who, SubjectSelector::Concept(_))
                 || matches!(rule.what, ResourceSelector::Concept(_));
         }
+        index.mentioned = mentioned(entries.iter().map(|&(_, what, _)| what), policy.collections.listed());
         entries.sort_unstable_by_key(|&(action, _, entry)| (action, entry));
         for (action, what, entry) in entries {
-            index.mention(what.kind(), what.entity().map(|entity| entity.id));
             match entry {
                 Err(permission) => {
                     let bucket = index.permits.bucket(what, action);
@@ -106,19 +107,12 @@ impl Index {
                 Ok(rule) => index.denies.bucket(what, action).rules.push(rule),
             }
         }
-        policy.collections.listed().for_each(|entity| index.mention(Some(entity.kind), Some(entity.id)));
         let permitted = policy.rules.iter().filter_map(|(_, rule)| match (rule.effect, rule.who) {
             (Effect::Permit, SubjectSelector::Role(role)) => Some(role),
             _ => None,
         });
         index.above_permits = policy.seniority.at_or_above_any(permitted);
         index
-    }
-
-    fn mention(&mut self, kind: Option<&str>, id: Option<&str>) {
-        if let Some(kind) = kind {
-            self.mentioned.entry(kind.into()).or_default().extend(id.map(CompactString::from));
-        }
     }
 
     /// Whether a rule or a permission is about this resource alone.
@@ -164,6 +158,19 @@ impl Index {
                 && topics().iter().filter_map(|id| by_resource.by_topic.get(&id)).any(&mut in_buckets))
             || in_buckets(&by_resource.any)
     }
+}
+
+/// A set that is built at once is denser than one that grows an id at a time.
+fn mentioned<'a>(
+    selected: impl Iterator<Item = &'a ResourceSelector>,
+    listed: impl Iterator<Item = Entity<'a>>,
+) -> BTreeMap<CompactString, BTreeSet<CompactString>> {
+    let selected = selected.filter_map(|what| Some((what.kind()?, what.entity().map(|entity| entity.id))));
+    let mut by_kind = BTreeMap::<_, Vec<_>>::new();
+    for (kind, id) in selected.chain(listed.map(|entity| (entity.kind, Some(entity.id)))) {
+        by_kind.entry(kind).or_default().extend(id.map(CompactString::from));
+    }
+    by_kind.into_iter().map(|(kind, ids)| (kind.into(), BTreeSet::from_iter(ids))).collect()
 }
 
 impl Bucket {

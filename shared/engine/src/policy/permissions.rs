@@ -18,8 +18,8 @@ pub(crate) struct Permission {
     pub(crate) open_to: Audience,
     /// Any one of these credentials will do.
     pub(crate) requires: Vec<ConceptName>,
-    pub(crate) routes: Vec<Route>,
-    pub(crate) targets: Vec<Target>,
+    pub(crate) routes: Box<[Route]>,
+    pub(crate) targets: Box<[Target]>,
     /// The roles that list it themselves, not by inheritance.
     pub(crate) listed_by: Vec<RoleId>,
 }
@@ -76,8 +76,8 @@ fn read_one(node: &Node, mentions: &mut Mentions, report: &mut Report) -> Permis
         concepts: ConceptName::read(&fields, "concept", report),
         open_to: read_open_to(&fields, report),
         requires: ConceptName::read(&fields, "requires", report),
-        routes,
-        targets,
+        routes: routes.into(),
+        targets: targets.into(),
         listed_by: Vec::new(),
     }
 }

@@ -34,7 +34,8 @@ pub(crate) struct RouteTable {
     literals: Option<Box<Literals>>,
     one: Option<Box<Self>>,
     ending_here: Entries,
-    taking_the_rest: Entries,
+    /// Few nodes have any, so the others pay for one pointer.
+    taking_the_rest: Option<Box<Entries>>,
 }
 
 /// Most nodes have no literal below them, and at most one entry.
@@ -91,7 +92,7 @@ impl RouteTable {
                 found.extend(&table.ending_here);
                 continue;
             };
-            found.extend(&table.taking_the_rest);
+            found.extend(table.rest_entries());
             if *first == Segment::Rest {
                 found.extend(&table.ending_here);
                 rest = path;
@@ -107,6 +108,10 @@ impl RouteTable {
         found
     }
 
+    fn rest_entries(&self) -> &[Entry] {
+        self.taking_the_rest.as_deref().map_or(&[], Entries::as_slice)
+    }
+
     fn literal(&self, text: &str) -> Option<&Self> {
         self.literals.as_ref()?.get(&*loosely(text)).map(Box::as_ref)
     }
@@ -115,7 +120,9 @@ impl RouteTable {
         let mut table = self;
         for segment in route.each_segment() {
             table = match segment {
-                Segment::Rest => return table.taking_the_rest.push((route.clone(), id)),
+                Segment::Rest => {
+                    return table.taking_the_rest.get_or_insert_default().push((route.clone(), id));
+                }
                 Segment::One => table.one.get_or_insert_default(),
                 Segment::Literal(text) => {
                     table.literals.get_or_insert_default().entry(loosely(&text).as_ref().into()).or_default()
@@ -134,7 +141,7 @@ impl RouteTable {
         };
         let one = self.one.as_deref().filter(|_| !first.is_empty() && *first != Segment::Rest);
         let deeper = literal.into_iter().chain(one).find_map(|table| table.find(method, rest));
-        deeper.or_else(|| for_method(&self.taking_the_rest, method))
+        deeper.or_else(|| for_method(self.rest_entries(), method))
     }
 
     /// The routes that would decide if the service took `HEAD` for `GET`, or ignored a final slash.

@@ -3,13 +3,15 @@
 //! Whatever is listed is listed in byte order, so that the work a question takes depends on the facts
 //! alone, and not on hashing or on the order in which they were stated.
 
+mod entities;
 mod links;
 mod symbol;
 
 use std::ops::Bound::{Excluded, Unbounded};
 use std::sync::Arc;
 
-use imbl::{HashMap, HashSet, OrdMap, OrdSet};
+use entities::LinksByEntity;
+use imbl::{HashSet, OrdMap, OrdSet};
 use links::{End, Links, Others};
 use symbol::Symbol;
 
@@ -23,7 +25,7 @@ pub(super) type Pattern<'a> = [Option<Entity<'a>>; 2];
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Stated {
-    links: HashMap<Symbol, Links>,
+    links: LinksByEntity,
     /// The keys of `links`.
     entities: OrdSet<Symbol>,
     /// Those that stay known when no fact mentions them.
@@ -46,7 +48,7 @@ impl Stated {
 
     pub(super) fn contains(&self, FactRef { from, relation, to }: FactRef<'_>) -> bool {
         let side = |entity, end| {
-            let (symbol, links) = self.links.get_key_value(&entity)?;
+            let (symbol, links) = self.links.get_key_value(entity)?;
             Some((symbol, links.others(relation, end)?))
         };
         let Some((from, targets)) = side(from, End::From) else { return false };
@@ -55,7 +57,7 @@ impl Stated {
     }
 
     pub(super) fn mentions(&self, entity: Entity<'_>) -> bool {
-        self.links.contains_key(&entity)
+        self.links.get(entity).is_some()
     }
 
     /// How many facts match, without going through them.
@@ -91,12 +93,12 @@ impl Stated {
     }
 
     fn others(&self, entity: Entity<'_>, relation: &str, end: End) -> Option<&Others> {
-        self.links.get(&entity)?.others(relation, end)
+        self.links.get(entity)?.others(relation, end)
     }
 
     /// A fact with the entity at both ends comes twice.
     pub(super) fn about<'a>(&'a self, entity: Entity<'a>) -> impl Iterator<Item = FactRef<'a>> {
-        self.links.get(&entity).into_iter().flat_map(Links::iter).flat_map(move |link| {
+        self.links.get(entity).into_iter().flat_map(Links::iter).flat_map(move |link| {
             link.others.iter().map(Symbol::entity).map(move |other| match link.end {
                 End::From => FactRef { from: entity, relation: &link.relation, to: other },
                 End::To => FactRef { from: other, relation: &link.relation, to: entity },
@@ -138,7 +140,7 @@ impl Stated {
         let known = self.relations.get_key_value(fact_ref.relation);
         let relation = known.map_or_else(|| fact_ref.relation.into(), |(name, _)| name.clone());
         let mut link = |entity: &Symbol, end, other: &Symbol| {
-            self.links.get_mut(entity).is_some_and(|links| links.add(&relation, end, other.clone()))
+            self.links.get_or_add(entity).add(&relation, end, other.clone())
         };
         link(&to, End::To, &from);
         let is_new_source = link(&from, End::From, &to);
@@ -170,18 +172,18 @@ impl Stated {
     }
 
     fn intern(&mut self, entity: Entity<'_>) -> Symbol {
-        if let Some((symbol, _)) = self.links.get_key_value(&entity) {
+        if let Some((symbol, _)) = self.links.get_key_value(entity) {
             return symbol.clone();
         }
         let symbol = Symbol::of(entity);
-        self.links.insert(symbol.clone(), Links::default());
+        self.links.get_or_add(&symbol);
         self.entities.insert(symbol.clone());
         symbol
     }
 
     /// Whether that was the entity's last fact of the relation and end.
     fn unlink(&mut self, entity: &Symbol, relation: &str, end: End, other: &Symbol) -> bool {
-        let Some(links) = self.links.get_mut(entity) else { return false };
+        let links = self.links.get_or_add(entity);
         let was_last = links.take_out(relation, end, other);
         if links.is_empty() && !self.pinned.contains(entity) {
             self.links.remove(entity);
