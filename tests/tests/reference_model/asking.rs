@@ -2,6 +2,8 @@
 
 use coalition_engine::Reason;
 
+use crate::matching::Doubt;
+use crate::names::Name;
 use crate::world::{Set, World, concept_name, sorted};
 
 /// Every list is sorted.
@@ -34,8 +36,8 @@ impl World {
             || roles.iter().any(|&it| self.roles[it].may_request.as_ref().is_none_or(is_within))
     }
 
-    pub(crate) fn ask(&self, user: usize, named_role: Option<usize>, names: &[String], now: i64) -> Sent {
-        let (mut roles, off) = (self.assigned(user, Some(now)), self.off_at(now));
+    pub(crate) fn ask(&self, user: Name, named_role: Option<usize>, names: &[String], now: i64) -> Sent {
+        let (mut roles, off) = (self.assigned(user, Some(now), Doubt::Excludes), self.off_at(now));
         if let Some(named) = named_role {
             roles = &self.active(&roles, &off) & &Set::from([named]);
         }
@@ -43,7 +45,8 @@ impl World {
         let asked: Set = names.iter().filter_map(|name| self.meaning(name)).flatten().collect();
         let (entitled, refused): (Set, Set) = asked
             .iter()
-            .partition(|&&concept| roles.iter().any(|&role| self.entitles(&through(role), concept)));
+            .copied()
+            .partition(|&concept| roles.iter().any(|&role| self.entitles(&through(role), concept)));
         let acting =
             roles.iter().filter(|&&role| asked.iter().any(|&concept| self.entitles(&through(role), concept)));
         let inherited = acting.clone().flat_map(|&role| through(role));

@@ -2,31 +2,41 @@
 
 use coalition_engine::Properties;
 
-#[derive(Clone, Copy, Debug)]
+use crate::names::Name;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Condition {
     Senior,
     Owner,
     Secret,
     KnownRisk,
     RiskOrSenior,
+    ResourceIs(Name),
+    RiskWithMargin,
+    Markup,
 }
 
 pub(crate) struct Variables<'a> {
     pub(crate) subject_id: &'a str,
     pub(crate) subject: &'a Properties,
+    pub(crate) resource_id: &'a str,
     pub(crate) resource: &'a Properties,
     pub(crate) context: &'a Properties,
 }
 
 impl Condition {
-    pub(crate) fn text(self) -> &'static str {
-        match self {
+    pub(crate) fn text(self) -> String {
+        let text = match self {
             Self::Senior => "subject.properties.level >= 2",
             Self::Owner => "resource.properties.owner == subject.id",
             Self::Secret => "resource.properties.secret == true",
             Self::KnownRisk => "has(context.risk) && context.risk > 5",
             Self::RiskOrSenior => "context.risk > 5 || subject.properties.level >= 2",
-        }
+            Self::RiskWithMargin => "context.risk + 0.5 > 5.0",
+            Self::Markup => r"context.note.matches(r'\</script\>')",
+            Self::ResourceIs(id) => &format!("resource.id == '{id}'"),
+        };
+        text.to_owned()
     }
 
     /// `None` is a fault.
@@ -38,6 +48,9 @@ impl Condition {
             Self::Secret => of.resource.get("secret")?.as_bool(),
             Self::KnownRisk if of.context.contains_key("risk") => is_risky(),
             Self::KnownRisk => Some(false),
+            Self::RiskWithMargin => Some(of.context.get("risk")?.as_f64()? + 0.5 > 5.0),
+            Self::Markup => Some(of.context.get("note")?.as_str()?.contains("</script>")),
+            Self::ResourceIs(id) => Some(of.resource_id == id),
             Self::RiskOrSenior => match (is_risky(), Self::Senior.value(of)) {
                 (Some(true), _) | (_, Some(true)) => Some(true),
                 (first, second) => first.and(second),

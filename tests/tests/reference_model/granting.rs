@@ -2,6 +2,7 @@
 
 use coalition_engine::Reason;
 
+use crate::names::Name;
 use crate::rules::{Effect, Subjects};
 use crate::world::{Set, World, concept_name};
 
@@ -11,6 +12,17 @@ pub(crate) struct Outsider {
     pub(crate) organisation: &'static str,
     pub(crate) user: usize,
     pub(crate) lineage: Set,
+}
+
+impl Outsider {
+    /// As facts call them.
+    pub(crate) fn name(&self) -> Name {
+        match self.organisation {
+            "jn" => ["jn/0", "jn/1", "jn/2"][self.user],
+            "sd" => ["sd/0", "sd/1", "sd/2"][self.user],
+            partner => partner,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -83,7 +95,8 @@ impl World {
         let mut denied = Vec::new();
         for &concept in concepts {
             let meant = self.stands_for(concept, who.organisation);
-            let mut reasons: Vec<_> = (meant.difference(&granted))
+            let mut reasons: Vec<_> = (&meant - &granted)
+                .iter()
                 .map(|&it| self.filter(it, application, &off).unwrap_or(Reason::Conflict))
                 .filter(|&reason| reason != Reason::Forbidden || meant.is_disjoint(&granted))
                 .collect();

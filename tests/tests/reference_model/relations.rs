@@ -1,16 +1,11 @@
 //! The model of relations: apply every declaration and rule until nothing new follows.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
+use crate::names::{Entity, entity};
 use crate::world::World;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Thing {
-    User(usize),
-    Resource(usize),
-}
-
-pub(crate) type Fact = (Thing, usize, Thing);
+pub(crate) type Fact = (Entity, usize, Entity);
 
 #[derive(Clone, Debug)]
 pub(crate) struct Relation {
@@ -20,7 +15,7 @@ pub(crate) struct Relation {
     pub(crate) implies: Option<usize>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Class {
     Role(usize),
     Group(usize),
@@ -43,7 +38,13 @@ pub(crate) struct Derivation {
 }
 
 impl World {
-    pub(crate) fn all_facts(&self, members: impl Fn(Class) -> Vec<Thing>) -> BTreeSet<Fact> {
+    pub(crate) fn all_facts(&self, members: impl Fn(Class) -> Vec<Entity>) -> BTreeSet<Fact> {
+        let classes =
+            self.derivations.iter().flat_map(|derivation| &derivation.body).filter_map(|atom| match atom {
+                Atom::In(class, _) => Some(*class),
+                Atom::Related(..) | Atom::Different(..) => None,
+            });
+        let members: BTreeMap<_, _> = classes.map(|class| (class, members(class))).collect();
         let mut facts = self.facts.clone();
         loop {
             let mut next = self.declared(&facts);
@@ -70,7 +71,7 @@ impl World {
             found.extend(reversing.map(|it| (to, it, from)));
             found.extend(implies.map(|it| (from, it, to)));
             if transitive {
-                let onward = facts.range((to, relation, Thing::User(0))..(to, relation + 1, Thing::User(0)));
+                let onward = facts.range((to, relation, entity("", ""))..(to, relation + 1, entity("", "")));
                 found.extend(onward.map(|it| (from, relation, it.2)));
             }
         }
@@ -79,25 +80,25 @@ impl World {
 }
 
 /// What each variable stands for so far.
-type Binding = [Option<Thing>; 3];
+type Binding = [Option<Entity>; 3];
 
 fn join(
     mut bindings: Vec<Binding>,
     atom: Atom,
     facts: &BTreeSet<Fact>,
-    members: impl Fn(Class) -> Vec<Thing>,
+    members: &BTreeMap<Class, Vec<Entity>>,
 ) -> Vec<Binding> {
-    let ways: Vec<Vec<(usize, Thing)>> = match atom {
+    let ways: Vec<Vec<(usize, Entity)>> = match atom {
         Atom::Related(from, relation, to) => {
             facts.iter().filter(|it| it.1 == relation).map(|it| vec![(from, it.0), (to, it.2)]).collect()
         }
-        Atom::In(class, variable) => members(class).into_iter().map(|it| vec![(variable, it)]).collect(),
+        Atom::In(class, variable) => members[&class].iter().map(|&it| vec![(variable, it)]).collect(),
         Atom::Different(one, other) => {
             bindings.retain(|it| it[one] != it[other]);
             return bindings;
         }
     };
-    let extended = |mut binding: Binding, way: &[(usize, Thing)]| {
+    let extended = |mut binding: Binding, way: &[(usize, Entity)]| {
         way.iter()
             .all(|&(variable, thing)| *binding[variable].get_or_insert(thing) == thing)
             .then_some(binding)

@@ -1,4 +1,4 @@
-//! An ontology and a policy as plain data, in which everything is known by its position.
+//! An ontology and a policy as plain data, in which most things are known by their position.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -6,23 +6,24 @@ use coalition_engine::Properties;
 
 use crate::invariants::Invariant;
 use crate::membership::{Category, User};
+use crate::names::{Entity, Name};
 use crate::relations::{Derivation, Fact, Relation};
+use crate::routes::Route;
 use crate::rules::{Action, Rule, Target};
+pub(crate) use crate::set::Set;
 use crate::time::{Emergency, Trigger, Window};
-
-pub(crate) type Set = BTreeSet<usize>;
 
 pub(crate) const ORGANISATIONS: [&str; 3] = ["jn", "sd", "partner:acme"];
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub(crate) struct World {
     pub(crate) concepts: Vec<Concept>,
     pub(crate) permissions: Vec<Permission>,
     pub(crate) roles: Vec<Role>,
-    pub(crate) users: BTreeMap<usize, User>,
+    pub(crate) users: BTreeMap<Name, User>,
     pub(crate) conflicts: Vec<Conflict>,
     pub(crate) groups: Vec<Category>,
-    pub(crate) resources: BTreeMap<usize, Properties>,
+    pub(crate) resources: BTreeMap<Entity, Properties>,
     pub(crate) collections: Vec<Category>,
     pub(crate) actions: Vec<Action>,
     pub(crate) rules: Vec<Rule>,
@@ -47,6 +48,13 @@ pub(crate) struct Permission {
     pub(crate) open_to: OpenTo,
     pub(crate) requires: Set,
     pub(crate) target: Option<Target>,
+    pub(crate) routes: Vec<Route>,
+}
+
+impl Permission {
+    pub(crate) fn targets(&self) -> Vec<Target> {
+        self.routes.iter().map(|route| route.target()).chain(self.target).collect()
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -96,14 +104,6 @@ pub(crate) fn concept_name(concept: usize) -> String {
     format!("c{concept}")
 }
 
-pub(crate) fn user_name(user: usize) -> String {
-    format!("u{user}")
-}
-
-pub(crate) fn action_name(action: usize) -> String {
-    format!("a{action}")
-}
-
 impl OpenTo {
     pub(crate) fn admits(&self, organisation: &str) -> bool {
         match self {
@@ -118,7 +118,7 @@ impl OpenTo {
 impl World {
     pub(crate) fn is_at_or_below(&self, lower: usize, upper: usize) -> bool {
         let Concept { is_a, part_of } = &self.concepts[lower];
-        lower == upper || is_a.union(part_of).any(|&next| self.is_at_or_below(next, upper))
+        lower == upper || (is_a | part_of).iter().any(|&next| self.is_at_or_below(next, upper))
     }
 
     pub(crate) fn is_a(&self, lower: usize, upper: usize) -> bool {
@@ -127,7 +127,7 @@ impl World {
 
     /// A role and every role that it inherits.
     pub(crate) fn juniors(&self, role: usize) -> Set {
-        self.roles[role].inherits.iter().flat_map(|&next| self.juniors(next)).chain([role]).collect()
+        closure([role], |senior| self.roles[senior].inherits.clone())
     }
 
     pub(crate) fn seniors(&self, role: usize) -> Set {
@@ -149,11 +149,15 @@ impl World {
 
 /// The start, and all that any number of steps lead to.
 pub(crate) fn closure(start: impl IntoIterator<Item = usize>, step: impl Fn(usize) -> Set) -> Set {
-    let (mut reached, mut waiting) = (Set::new(), Vec::from_iter(start));
-    while let Some(next) = waiting.pop() {
-        if reached.insert(next) {
-            waiting.extend(step(next));
+    let mut reached = Set::new();
+    let mut latest = Set::from_iter(start);
+    while !latest.is_empty() {
+        reached = &reached | &latest;
+        let mut next = Set::new();
+        for item in latest {
+            next = &next | &step(item);
         }
+        latest = &next - &reached;
     }
     reached
 }

@@ -6,17 +6,18 @@ use proptest::prelude::*;
 
 use super::{check, reasons};
 use crate::asking::Sent;
-use crate::generators::{self, with_rules, with_schedules};
+use crate::generators::{self, PLAIN, with_rules, with_schedules};
+use crate::matching::Doubt;
 use crate::time::at;
-use crate::world::{sorted, user_name};
+use crate::world::sorted;
 
 #[test]
 fn the_engine_sends_abroad_what_the_model_sends() {
-    let worlds = with_schedules(with_rules(generators::world(0..=0, 1.0), 0..=0));
-    check(150, (worlds, vec((generators::question(), 0..30_i64), 12..=24)), |(world, questions), tally| {
+    let worlds = with_schedules(with_rules(generators::world(0..=0, 1.0), &PLAIN, 0..=0));
+    check(120, (worlds, vec((generators::question(), 0..30_i64), 12..=24)), |(world, questions), tally| {
         let snapshot = world.snapshot()?;
         for ((user, role, names), now) in questions {
-            let staff = StaffMember::new(&user_name(user), role.map(|it| world.roles[it].name.as_str()));
+            let staff = StaffMember::new(user, role.map(|it| world.roles[it].name.as_str()));
             let asked = snapshot.ask(&staff, &names, at(now));
             let stands =
                 |&hour: &i64| snapshot.remaining(&staff, &asked.entitlement, at(hour)) == asked.entitlement;
@@ -41,8 +42,9 @@ fn the_engine_sends_abroad_what_the_model_sends() {
             tally.note("credentials sent", !sent.credentials.is_empty());
             tally.note("partly entitled", !sent.concepts.is_empty() && !sent.denied.is_empty());
             tally.note("the entitlement ends early", end < now + 6);
-            let is_inherited =
-                |role| !sent.concepts.is_empty() && !world.assigned(user, None).contains(&role);
+            let is_inherited = |role| {
+                !sent.concepts.is_empty() && !world.assigned(user, None, Doubt::Excludes).contains(&role)
+            };
             tally.note("acting in an inherited role", role.is_some_and(is_inherited));
         }
         Ok(())

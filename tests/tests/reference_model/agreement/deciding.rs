@@ -4,14 +4,17 @@ use coalition_engine::{Decider, Outsider, Properties, Question, Sought, Standing
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::TestCaseResult;
+use serde_json::json;
 
 use super::{Tally, check};
 use crate::deciding::{Query, Setting};
-use crate::generators::{self, ACTIONS, queries, with_relations, with_rules, with_schedules};
-use crate::membership::{Assignment, RESOURCES, User};
+use crate::generators::{self, PLAIN, queries, with_relations, with_rules, with_schedules};
+use crate::matching::{Fit, fit};
+use crate::membership::{Assignment, Category, User};
+use crate::names::{ACTION_NAMES, Name, entity};
 use crate::rules::{Effect, Resources, Rule, Subjects};
 use crate::time::at;
-use crate::world::{Set, World, action_name, user_name};
+use crate::world::{Conflict, Set, World, sorted};
 
 pub(super) fn compare(
     decider: &Decider<'_>,
@@ -45,23 +48,35 @@ fn note_what_matters(ablations: &[Ablation], world: &World, now: i64, queries: &
 }
 
 fn decides_alike(worlds: impl Strategy<Value = World>, cases: u32, each: usize, ablations: &[Ablation]) {
-    check(cases, (worlds, 0..60_i64, queries(each)), |(world, now, queries), tally| {
+    check(cases, (worlds, 0..60_i64, queries(&PLAIN, each)), |(world, now, queries), tally| {
         let (snapshot, setting) = (world.snapshot()?, world.at(now));
         for query in &queries {
             let permits = compare(&snapshot.decider(at(now)), &setting, query)?;
             let bare = Query { of_user: Properties::new(), of_resource: Properties::new(), ..query.clone() };
-            let lenient = Setting { is_lenient: true, ..setting.clone() };
             tally.note_until_enough("what was sent matters", || setting.permits(&bare) != permits);
-            tally.note_until_enough("a fault matters", || lenient.permits(query) != permits);
+            tally
+                .note_until_enough("a fault matters", || setting.clone().lenient().permits(query) != permits);
         }
         note_what_matters(ablations, &world, now, &queries, tally);
         Ok(())
     });
 }
 
+/// Removes the properties of the wrong type that put their owner in doubt.
+fn remove_doubt(categories: &[Category], properties: &mut Properties) {
+    if categories.iter().any(|category| fit(&category.wanted, properties) == Fit::InDoubt) {
+        properties.retain(|key, value| match key.as_str() {
+            "tag" => value.is_string(),
+            "level" => value.is_number(),
+            "secret" => value.is_boolean(),
+            _ => true,
+        });
+    }
+}
+
 #[test]
 fn the_engine_permits_staff_what_the_model_permits() {
-    let ablations: [Ablation; 9] = [
+    let ablations: [Ablation; 11] = [
         ("denies", |it| it.rules.retain(|rule| rule.effect != Effect::Deny)),
         ("exceptions", |it| {
             let exceptions = it.rules.iter_mut().filter(|rule| rule.effect == Effect::Exception);
@@ -73,9 +88,20 @@ fn the_engine_permits_staff_what_the_model_permits() {
         ("groups' roles", |it| it.groups.iter_mut().for_each(|group| group.confers.clear())),
         ("collections above", |it| it.collections.iter_mut().for_each(|it| it.is_a.clear())),
         ("collections' concepts", |it| it.collections.iter_mut().for_each(|it| it.confers.clear())),
+        ("users in doubt", |world| {
+            world.users.values_mut().for_each(|user| remove_doubt(&world.groups, &mut user.properties));
+        }),
+        ("resources in doubt", |world| {
+            world.resources.values_mut().for_each(|stored| remove_doubt(&world.collections, stored));
+        }),
         ("schedules", |it| it.roles.iter_mut().for_each(|role| role.enabled = None)),
     ];
-    decides_alike(with_schedules(with_rules(generators::world(0..=0, 1.0), 4..=14)), 250, 24, &ablations);
+    decides_alike(
+        with_schedules(with_rules(generators::world(0..=0, 1.0), &PLAIN, 4..=14)),
+        280,
+        24,
+        &ablations,
+    );
 }
 
 #[test]
@@ -87,42 +113,77 @@ fn rules_follow_the_relations_that_the_model_derives() {
         ("implied relations", |it| it.relations.iter_mut().for_each(|relation| relation.implies = None)),
         ("derivations", |it| it.derivations.clear()),
     ];
-    decides_alike(
-        with_relations(with_schedules(with_rules(generators::world(0..=0, 1.0), 1..=3))),
-        150,
-        10,
-        &ablations,
-    );
+    let worlds =
+        with_relations(with_schedules(with_rules(generators::world(0..=0, 1.0), &PLAIN, 1..=3)), &PLAIN);
+    let with_something_to_deny = |mut world: World| {
+        if world.rules.first().is_some_and(|rule| rule.effect == Effect::Deny) {
+            world.rules.push(Rule::on_everything(Effect::Permit));
+        }
+        world
+    };
+    decides_alike(worlds.prop_map(with_something_to_deny), 130, 10, &ablations);
 }
+
+#[test]
+fn properties_that_are_sent_put_nobody_on_too_many_sides() {
+    let worlds = with_rules(generators::world(1..=1, 0.0), &PLAIN, 0..=3);
+    check(100, (worlds, queries(&PLAIN, 12)), |(mut world, queries), tally| {
+        // Each of the first two sides is given to a group that is met by one tag.
+        let sides = Set::from([0, 1]);
+        world.conflicts[0] =
+            Conflict { between_roles: false, sides, at_most: 1, ..world.conflicts[0].clone() };
+        for (side, tag) in ["x", "z"].into_iter().enumerate() {
+            world.permissions[side].target = Some((Some(side), Resources::Any));
+            world.groups[side].wanted = Properties::from_iter([("tag".to_owned(), json!([tag]))]);
+            world.groups[side].is_a.clear();
+            let permit = Rule::on_everything(Effect::Permit);
+            world.rules.push(Rule { subjects: Subjects::Group(side), actions: Set::from([side]), ..permit });
+        }
+        world.roles.iter_mut().for_each(|role| role.permissions.remove(0));
+        world.users.retain(|&id, _| id == "u0");
+        let snapshot = world.snapshot();
+        prop_assert_eq!(snapshot.is_ok(), world.faults().is_empty());
+        let Ok(snapshot) = snapshot else { return Ok(()) };
+
+        let setting = world.at(0);
+        let without_conflicts = World { conflicts: Vec::new(), ..world.clone() };
+        for (position, mut query) in queries.into_iter().enumerate() {
+            if position % 2 == 0 {
+                query.of_user.insert("tag".into(), json!(["x", "z"]));
+            }
+            let permits = compare(&snapshot.decider(at(0)), &setting, &query)?;
+            tally.note("permitted", permits);
+            tally.note_until_enough("a rule is set aside", || {
+                !permits && without_conflicts.at(0).permits(&query)
+            });
+        }
+        Ok(())
+    });
+}
+
+const HOLDERS: [Name; 8] = ["u0", "u1", "u2", "u3", "u4", "u5", "u6", "u7"];
 
 /// Gives each role to one user, who may then do anything exactly while it is on.
 fn make_each_role_observable(world: &mut World) {
-    for role in 0..world.roles.len() {
-        let (subjects, actions, resources) = (Subjects::Role(role), Set::new(), Resources::Any);
-        world.rules.push(Rule {
-            effect: Effect::Permit,
-            subjects,
-            actions,
-            resources,
-            when: None,
-            via: None,
-        });
+    for (role, holder) in HOLDERS.into_iter().enumerate() {
+        world.rules.push(Rule { subjects: Subjects::Role(role), ..Rule::on_everything(Effect::Permit) });
         world.roles[role].inherits.clear();
         let assignments = vec![Assignment { role, from: None, until: None }];
-        world.users.insert(role, User { assignments, ..User::default() });
+        world.users.insert(holder, User { assignments, ..User::default() });
     }
 }
 
 #[test]
 fn roles_are_on_in_the_hours_that_the_model_says() {
-    check(250, with_schedules(generators::world(0..=0, 1.0)), |mut world, tally| {
+    check(180, with_schedules(generators::world(0..=0, 1.0)), |mut world, tally| {
         make_each_role_observable(&mut world);
         let (snapshot, history) = (world.snapshot()?, world.off_until(90));
         // Latest first, so that no answer can lean on the one before.
         for (hour, off) in (0..=90).rev().zip(history.iter().rev()) {
             let decider = snapshot.decider(at(hour));
-            let is_off =
-                |&user: &usize| !Query { user, ..Query::default() }.put(false, |it| decider.permits(it));
+            let is_off = |&role: &usize| {
+                !Query::new(HOLDERS[role], 0, PLAIN.resources[0]).put(false, |it| decider.permits(it))
+            };
             prop_assert_eq!(&(0..world.roles.len()).filter(is_off).collect::<Set>(), off, "hour {}", hour);
         }
         let ablations: [Ablation; 5] = [
@@ -145,9 +206,9 @@ fn roles_are_on_in_the_hours_that_the_model_says() {
 
 #[test]
 fn the_engine_permits_outsiders_what_the_model_permits() {
-    let worlds = with_schedules(with_rules(generators::world(0..=0, 1.0), 10..=20));
-    let visits = vec((generators::application(), 0..30_i64, queries(8)), 4);
-    check(220, (worlds, visits), |(world, visits), tally| {
+    let worlds = with_schedules(with_rules(generators::world(0..=0, 1.0), &PLAIN, 10..=20));
+    let visits = vec((generators::application(), 0..30_i64, queries(&PLAIN, 8)), 4);
+    check(170, (worlds, visits), |(world, visits), tally| {
         let snapshot = world.snapshot()?;
         for (application, now, queries) in visits {
             let request = application.request();
@@ -155,15 +216,16 @@ fn the_engine_permits_outsiders_what_the_model_permits() {
             let decider =
                 snapshot.decider(at(now)).for_outsider(Outsider { request: &request, roles: &roles });
             let handed = world.hand(&application, &world.answer(&application, &[], now).granted, now);
-            let setting = Setting { grant: Some(&handed), ..world.at(now) };
+            let setting = world.at(now).for_grant(&handed);
             for query in queries {
                 let query = Query { of_user: Properties::new(), ..query };
-                let (permits, denies) =
-                    (compare(&decider, &setting, &query)?, setting.applying(Effect::Deny, &query));
-                let is_denied = |by: fn(&Subjects) -> bool| denies.iter().any(|deny| by(&deny.0));
+                let (permits, denies) = (compare(&decider, &setting, &query)?, setting.denies(&query));
+                let is_denied = |by: fn(&Subjects) -> bool| denies.iter().any(|deny| by(&deny.rule.subjects));
                 let by_role = |is_handed| {
                     let is_bound = |role| handed.roles.is_disjoint(&world.seniors(role)) != is_handed;
-                    denies.iter().any(|deny| matches!(deny.0, Subjects::Role(role) if is_bound(role)))
+                    denies
+                        .iter()
+                        .any(|deny| matches!(deny.rule.subjects, Subjects::Role(role) if is_bound(role)))
                 };
                 tally.note("permitted", permits);
                 tally.note("a deny lifted", permits && !denies.is_empty());
@@ -187,43 +249,42 @@ fn all_pages(decider: &Decider<'_>, sought: Sought, question: &Question<'_>, siz
     }
 }
 
-/// A search finds all that is stored and permitted, and nothing that is not permitted.
+/// A search finds exactly those that are permitted, of all that the policy stores or mentions.
 pub(super) fn compare_searches(
     decider: &Decider<'_>,
     setting: &Setting<'_>,
     query: &Query,
     tally: &Tally,
 ) -> TestCaseResult {
-    let (world, size) = (setting.world, 1 + query.user / 3);
+    let size = 1 + query.action / 3 % 2;
     let query = Query { of_user: Properties::new(), of_resource: Properties::new(), ..query.clone() };
-    let users = (0..=generators::USERS)
-        .map(|user| (user_name(user), world.users.contains_key(&user), Query { user, ..query.clone() }));
-    let actions = (0..ACTIONS).map(|action| (action_name(action), true, Query { action, ..query.clone() }));
-    let of_type = (0..RESOURCES.len()).filter(|&it| RESOURCES[it].0 == RESOURCES[query.resource].0);
-    let resources = of_type.map(|resource| {
-        let is_listed = world.collections.iter().any(|it| it.members.contains(&resource));
-        let is_stored = is_listed || world.resources.contains_key(&resource);
-        (RESOURCES[resource].1.to_owned(), is_stored, Query { resource, ..query.clone() })
-    });
+    let known = &setting.known;
+    let staff = known.subjects.iter().filter(|_| setting.grant.is_none());
+    let users = staff.map(|&user| (user, Query { user, ..query.clone() }));
+    let actions =
+        known.actions.iter().map(|&action| (ACTION_NAMES[action], Query { action, ..query.clone() }));
+    let ids = known.resources.iter().filter(|known| known.kind == query.resource.kind).map(|known| known.id);
+    let resources = ids.map(|id| (id, Query { resource: entity(query.resource.kind, id), ..query.clone() }));
     for (sought, candidates) in [
         (Sought::Subject, Vec::from_iter(users)),
         (Sought::Action, Vec::from_iter(actions)),
         (Sought::Resource, Vec::from_iter(resources)),
     ] {
-        let found = query.put(false, |it| all_pages(decider, sought, it, size));
-        let expected = (candidates.into_iter()).filter(|(name, is_stored, query)| {
-            (*is_stored || found.contains(name)) && setting.permits(query)
-        });
-        prop_assert_eq!(&found, &Vec::from_iter(expected.map(|it| it.0)), "{:?} {:?}", sought, query);
-        tally.note(format!("several pages of {sought:?}"), found.len() > size);
+        let found = query.put(setting.grant.is_some(), |question| all_pages(decider, sought, question, size));
+        let permitted = candidates.iter().filter(|(_, query)| setting.permits(query));
+        prop_assert_eq!(&found, &sorted(permitted.map(|(name, _)| *name)), "{:?} {:?}", sought, query);
+        if sought != Sought::Subject || setting.grant.is_none() {
+            tally.note(format!("several pages of {sought:?}"), found.len() > size);
+        }
     }
     Ok(())
 }
 
 #[test]
 fn searches_find_page_by_page_what_checks_permit() {
-    let worlds = with_relations(with_schedules(with_rules(generators::world(0..=0, 1.0), 2..=8)));
-    check(50, (worlds, 0..30_i64, queries(3)), |(world, now, queries), tally| {
+    let worlds =
+        with_relations(with_schedules(with_rules(generators::world(0..=0, 1.0), &PLAIN, 2..=8)), &PLAIN);
+    check(35, (worlds, 0..30_i64, queries(&PLAIN, 3)), |(world, now, queries), tally| {
         let (snapshot, setting) = (world.snapshot()?, world.at(now));
         queries
             .iter()

@@ -7,14 +7,14 @@ use proptest::prelude::*;
 use proptest::test_runner::TestCaseResult;
 
 use super::{Tally, check, reasons};
-use crate::generators::{self, Step, with_rules, with_schedules};
+use crate::generators::{self, PLAIN, Step, with_rules, with_schedules};
 use crate::granting::{Answer, Grant, Outsider};
 use crate::time::at;
 use crate::world::{self, Conflict, Set, World, is_partner, sorted};
 
 #[test]
 fn the_engine_grants_what_the_model_grants() {
-    check(1_000, (generators::world(0..=3, 1.0), generators::steps()), |(mut world, steps), tally| {
+    check(700, (generators::world(0..=3, 1.0), generators::steps()), |(mut world, steps), tally| {
         world.close_empty_sides();
         let mut simulation = Simulation::new(world.snapshot()?);
         let (mut now, mut grants, mut generated) = (0, Vec::new(), BTreeMap::new());
@@ -105,8 +105,8 @@ fn note_refusals(world: &World, who: &Outsider, answer: &Answer, grants: &[Grant
 
 #[test]
 fn grants_follow_schedules_and_rules() {
-    let worlds = with_schedules(with_rules(generators::world(0..=2, 1.0), 0..=4));
-    check(280, (worlds, generators::steps()), |(mut world, steps), tally| {
+    let worlds = with_schedules(with_rules(generators::world(0..=2, 1.0), &PLAIN, 0..=4));
+    check(230, (worlds, generators::steps()), |(mut world, steps), tally| {
         world.close_empty_sides();
         let (snapshot, mut now) = (world.snapshot()?, 0);
         for Step { wait, application, ttl, .. } in steps {

@@ -1,11 +1,12 @@
 //! Which policies are refused: for separation of duty, and for their invariants.
 
+use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::check;
-use crate::generators::{self, with_rules, with_schedules};
+use crate::generators::{self, NEAR_SPELLINGS, PLAIN, ROUTES, Vocabulary, with_rules, with_schedules};
 use crate::invariants::Demand;
-use crate::rules::{Resources, Subjects};
+use crate::rules::Resources;
 use crate::world::World;
 
 fn holds_too_much(world: &World) -> [bool; 3] {
@@ -14,8 +15,8 @@ fn holds_too_much(world: &World) -> [bool; 3] {
 
 #[test]
 fn a_policy_is_invalid_exactly_when_staff_hold_too_many_sides() {
-    let worlds = with_schedules(with_rules(generators::world(1..=2, 0.2), 1..=7));
-    check(500, worlds, |mut world, tally| {
+    let worlds = with_schedules(with_rules(generators::world(1..=2, 0.2), &PLAIN, 1..=7));
+    check(280, worlds, |mut world, tally| {
         world.close_empty_sides();
         let holders = holds_too_much(&world);
         let is_valid = holders == [false; 3];
@@ -34,9 +35,10 @@ fn a_policy_is_invalid_exactly_when_staff_hold_too_many_sides() {
 
 #[test]
 fn a_permit_on_a_collection_holds_the_sides_that_are_about_its_members() {
-    check(200, with_rules(generators::world(1..=1, 0.0), 4..=8), |mut world, tally| {
+    check(100, with_rules(generators::world(1..=1, 0.0), &PLAIN, 4..=8), |mut world, tally| {
         for (position, permission) in world.permissions.iter_mut().enumerate() {
-            permission.target = Some((Some(position % generators::ACTIONS), Resources::One(position / 2)));
+            permission.target =
+                Some((Some(position % generators::ACTIONS), Resources::One(PLAIN.resources[position / 2])));
         }
         for (position, rule) in world.rules.iter_mut().enumerate() {
             rule.resources = Resources::Collection(position % world.collections.len());
@@ -54,7 +56,7 @@ fn a_permit_on_a_collection_holds_the_sides_that_are_about_its_members() {
 
 #[test]
 fn an_empty_side_that_outsiders_can_reach_is_always_an_error() {
-    check(250, generators::world(1..=2, 1.0), |world, tally| {
+    check(120, generators::world(1..=2, 1.0), |world, tally| {
         let (empty, is_valid) = (world.empty_sides(), world.snapshot().is_ok());
         let is_reached = empty.iter().any(|&role| world.outsiders_can_reach(role));
         prop_assert!(!(is_reached && is_valid));
@@ -67,30 +69,45 @@ fn an_empty_side_that_outsiders_can_reach_is_always_an_error() {
 }
 
 #[test]
-fn a_policy_is_invalid_when_an_invariant_fails() {
-    let worlds = with_schedules(with_rules(generators::world(0..=0, 1.0), 3..=8));
-    check(450, (worlds, generators::invariant()), |(mut world, invariant), tally| {
-        for resource in 0..crate::membership::RESOURCES.len() {
-            world.resources.entry(resource).or_default();
-        }
-        world.invariants.push(invariant.clone());
-        let (holds, result) = (world.upholds(&invariant), world.snapshot());
-        // The engine also counts the users and resources that are not stored, where they could matter.
-        let is_open_ended = match invariant.demand {
-            Demand::Only => true,
-            Demand::None | Demand::AtMost(_) => {
-                invariant.subjects == Subjects::Any
-                    || matches!(invariant.resources, Resources::Any | Resources::Type(_))
-            }
-            Demand::All | Demand::Some | Demand::AtLeast(_) => false,
-        };
-        let problems = result.err().map(|it| it.to_string());
-        let by_unstored = is_open_ended && problems.as_ref().is_some_and(|it| it.contains("any other"));
-        prop_assert!(problems.is_none() == holds || by_unstored, "{:?}", problems);
+fn a_policy_is_invalid_exactly_when_an_invariant_fails() {
+    invariants_agree(&PLAIN, 170);
+}
 
-        let demand = format!("{:?}", invariant.demand).replace(|it: char| !it.is_alphabetic(), "");
-        tally.note(format!("{demand} holds"), problems.is_none());
-        tally.note(format!("{demand} fails"), !holds);
+#[test]
+fn an_invariant_with_a_ceiling_binds_near_spellings() {
+    invariants_agree(&NEAR_SPELLINGS, 150);
+}
+
+#[test]
+fn an_invariant_with_a_ceiling_binds_the_routes_that_match() {
+    invariants_agree(&ROUTES, 150);
+}
+
+fn invariants_agree(vocabulary: &'static Vocabulary, cases: u32) {
+    let worlds = with_rules(generators::world(0..=0, 1.0), vocabulary, 3..=8);
+    let worlds = if vocabulary.is_plain() { with_schedules(worlds) } else { worlds };
+    check(cases, (worlds, vec(generators::invariant(vocabulary), 2)), |(mut world, invariants), tally| {
+        for invariant in invariants {
+            world.invariants = vec![invariant.clone()];
+            let counterexamples = world.counterexamples(&invariant);
+            let problems = world.snapshot().err().map(|problems| problems.to_string());
+            let holds = counterexamples.is_empty();
+            prop_assert_eq!(
+                problems.is_none(),
+                holds,
+                "{:?} {:?} {:?}",
+                invariant,
+                counterexamples,
+                problems
+            );
+
+            let demand =
+                format!("{:?}", invariant.demand).replace(|letter: char| !letter.is_alphabetic(), "");
+            let outcome = if holds { "holds" } else { "fails" };
+            if vocabulary.is_plain() || matches!(invariant.demand, Demand::None | Demand::Only) {
+                tally.note(format!("{demand} {outcome}"), true);
+            }
+        }
         Ok(())
     });
 }

@@ -1,13 +1,15 @@
 //! Groups, collections, rules, relations and invariants as a policy writes them.
 
+use coalition_engine::Properties;
 use serde_json::{Value, json};
 
-use super::{names, without_nulls};
+use super::{names, without_blanks};
 use crate::invariants::{Demand, Invariant};
-use crate::membership::{Category, RESOURCES};
-use crate::relations::{Atom, Class, Derivation, Fact, Relation, Thing};
+use crate::membership::Category;
+use crate::names::{Entity, action_name};
+use crate::relations::{Atom, Class, Derivation, Fact, Relation};
 use crate::rules::{Effect, Resources, Rule, Subjects};
-use crate::world::{Set, World, action_name, concept_name, user_name};
+use crate::world::{Set, World, concept_name};
 
 pub(super) fn group_name(group: usize) -> String {
     format!("g{group}")
@@ -25,32 +27,29 @@ pub(super) fn each(positions: &Set, name: impl Fn(usize) -> String) -> Vec<Strin
     positions.iter().copied().map(name).collect()
 }
 
-fn entity(thing: Thing) -> String {
-    match thing {
-        Thing::User(user) => format!("user:{}", user_name(user)),
-        Thing::Resource(resource) => format!("{}:{}", RESOURCES[resource].0, RESOURCES[resource].1),
-    }
+fn entity(entity: Entity) -> String {
+    format!("{}:{}", entity.kind, entity.id)
 }
 
 pub(super) fn fact(&(from, relation, to): &Fact) -> Value {
     json!([entity(from), relation_name(relation), entity(to)])
 }
 
-fn matching(category: &Category) -> Option<Value> {
-    (!category.tags.is_empty()).then(|| json!({"tag": category.tags}))
+fn matching(category: &Category) -> Option<&Properties> {
+    Some(&category.wanted).filter(|wanted| !wanted.is_empty())
 }
 
 pub(super) fn collection(collection: &Category) -> Value {
-    without_nulls(json!({
+    without_blanks(json!({
         "is_a": each(&collection.is_a, collection_name),
-        "members": each(&collection.members, |it| entity(Thing::Resource(it))),
+        "members": Value::from_iter(collection.members.iter().copied().map(entity)),
         "match": matching(collection),
         "concept": names(&collection.confers),
     }))
 }
 
 pub(super) fn relation(relation: &Relation) -> Value {
-    without_nulls(json!({
+    without_blanks(json!({
         "symmetric": relation.symmetric,
         "transitive": relation.transitive,
         "inverse_of": relation.inverse_of.map(relation_name),
@@ -62,7 +61,7 @@ pub(super) fn resources(resources: Resources) -> Value {
     match resources {
         Resources::Any => Value::Null,
         Resources::Type(kind) => json!({"type": kind}),
-        Resources::One(one) => json!({"type": RESOURCES[one].0, "id": RESOURCES[one].1}),
+        Resources::One(one) => json!({"type": one.kind, "id": one.id}),
         Resources::Collection(collection) => json!({"collection": collection_name(collection)}),
         Resources::Concept(concept) => json!({"concept": concept_name(concept)}),
     }
@@ -70,9 +69,10 @@ pub(super) fn resources(resources: Resources) -> Value {
 
 impl World {
     pub(super) fn group(&self, group: &Category) -> Value {
-        without_nulls(json!({
+        let listed = group.members.iter().map(|member| member.id);
+        without_blanks(json!({
             "is_a": each(&group.is_a, group_name),
-            "members": each(&(&group.members & &self.users.keys().copied().collect()), user_name),
+            "members": Value::from_iter(listed.filter(|id| self.users.contains_key(id))),
             "match": matching(group),
             "roles": self.role_names(&group.confers),
         }))
@@ -81,7 +81,7 @@ impl World {
     fn subjects(&self, subjects: Subjects) -> Value {
         match subjects {
             Subjects::Any => Value::Null,
-            Subjects::User(user) => json!({"user": user_name(user)}),
+            Subjects::User(user) => json!({"user": user}),
             Subjects::Group(group) => json!({"group": group_name(group)}),
             Subjects::Role(role) => json!({"role": self.roles[role].name}),
             Subjects::Organisation(organisation) => json!({"organisation": organisation}),
@@ -90,7 +90,8 @@ impl World {
     }
 
     pub(super) fn rule(&self, rule: &Rule) -> Value {
-        without_nulls(json!({
+        without_blanks(json!({
+            "name": rule.name,
             "effect": if rule.effect == Effect::Deny { "deny" } else { "permit" },
             "exception": rule.effect == Effect::Exception,
             "subject": self.subjects(rule.subjects),
@@ -122,7 +123,7 @@ impl World {
             Demand::AtMost(most) => ("at_most", json!(most)),
             reach => ("reach", json!(format!("{reach:?}").to_lowercase())),
         };
-        without_nulls(json!({
+        without_blanks(json!({
             "subject": self.subjects(invariant.subjects),
             "action": action_name(invariant.action),
             "resource": resources(invariant.resources),

@@ -3,14 +3,14 @@
 use serde_json::{Value, json};
 
 use super::rules::each;
-use super::without_nulls;
+use super::without_blanks;
 use crate::membership::User;
 use crate::time::{Event, Trigger, Window, at};
 use crate::world::World;
 
 pub(super) fn window(window: &Window) -> Value {
     let days = each(&window.days, |day| ["mon", "tue", "wed", "thu", "fri", "sat", "sun"][day].into());
-    without_nulls(json!({
+    without_blanks(json!({
         "days": (!days.is_empty()).then_some(days),
         "from": format!("{:02}:00", window.from),
         "to": format!("{:02}:00", (window.from + window.length) % 24),
@@ -23,7 +23,7 @@ impl World {
     pub(super) fn user(&self, user: &User) -> Value {
         let roles = user.assignments.iter().map(|it| {
             let role = &self.roles[it.role].name;
-            without_nulls(json!({"role": role, "from": it.from.map(at), "until": it.until.map(at)}))
+            without_blanks(json!({"role": role, "from": it.from.map(at), "until": it.until.map(at)}))
         });
         json!({"roles": Value::from_iter(roles), "properties": user.properties})
     }
@@ -31,7 +31,7 @@ impl World {
     pub(super) fn trigger(&self, trigger: &Trigger) -> Value {
         let event =
             |it: Event| json!({if it.enables { "enable" } else { "disable" }: self.roles[it.role].name});
-        without_nulls(json!({
+        without_blanks(json!({
             "when": event(trigger.when),
             "then": event(trigger.then),
             "after": (trigger.after > 0).then(|| format!("{}h", trigger.after)),

@@ -1,4 +1,4 @@
-//! Random groups, collections, rules, relations and invariants, and questions and edits to try them with.
+//! Random groups, collections, rules, relations and invariants, and questions to try them with.
 
 use std::ops::RangeInclusive;
 
@@ -9,20 +9,19 @@ use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
 use serde_json::{Value, json};
 
-use super::schedules::dates;
-use super::{ACTIONS, CONCEPTS, PERMISSIONS, ROLES, USERS, seldom, target, user};
+use super::{ACTIONS, CONCEPTS, PERMISSIONS, ROLES, USERS, Vocabulary, seldom, target};
 use crate::conditions::Condition;
 use crate::deciding::Query;
 use crate::invariants::{Demand, Invariant};
-use crate::membership::{Category, RESOURCES, User};
-use crate::relations::{Atom, Class, Derivation, Fact, Relation, Thing};
+use crate::membership::Category;
+use crate::names::{Entity, action, user};
+use crate::relations::{Atom, Class, Derivation, Fact, Relation};
+use crate::routes::Route;
 use crate::rules::{Action, Effect, Resources, Rule, Subjects};
-use crate::world::{ORGANISATIONS, Set, World};
+use crate::world::{Set, World};
 
-const CATEGORIES: usize = 4;
-const RELATIONS: usize = 3;
-/// The last resource is named by nothing in a generated policy, like the last user.
-const NAMED_RESOURCES: usize = RESOURCES.len() - 1;
+pub(super) const CATEGORIES: usize = 4;
+pub(super) const RELATIONS: usize = 3;
 
 /// Each key is present by the chance given. Its last values are of the wrong type.
 fn properties(chance: f64, values: Value) -> BoxedStrategy<Properties> {
@@ -34,94 +33,144 @@ fn properties(chance: f64, values: Value) -> BoxedStrategy<Properties> {
         .boxed()
 }
 
-fn of_user(chance: f64) -> impl Strategy<Value = Properties> {
-    properties(chance, json!({"tag": ["x", "y", "z", ["x", "z"], null], "level": [1, 2, 3, "2", null]}))
+pub(super) fn of_user(chance: f64) -> impl Strategy<Value = Properties> {
+    let tag = json!(["x", "y", "z", "x", "y", "z", ["x", "z"], [], ["z", 7], null, {"x": true}]);
+    properties(chance, json!({"tag": tag, "level": [1, 2, 3, 1, 2, 3, "2", "high", null]}))
 }
 
-fn of_resource(chance: f64) -> impl Strategy<Value = Properties> {
-    let (tag, owner) = (json!(["x", "y", "z", ["y", "z"], 7]), json!(["u0", "u1", "u3", 0, null]));
-    properties(chance, json!({"tag": tag, "owner": owner, "secret": [true, false, false, "true", null]}))
+pub(super) fn of_resource(chance: f64) -> impl Strategy<Value = Properties> {
+    let tag = json!(["x", "y", "z", "x", "y", ["y", "z"], 7, [["x"]]]);
+    let secret = json!([true, true, false, false, false, "true", "yes", 1, null]);
+    properties(chance, json!({"tag": tag, "owner": ["u0", "u1", "u3", 0, null], "secret": secret}))
 }
 
-fn categories(members: usize, conferring: usize) -> impl Strategy<Value = Vec<Category>> {
-    let tags = weighted(0.5, subsequence(&["x", "y", "z"], 1..=2)).prop_map(Option::unwrap_or_default);
-    let category = (seldom(CATEGORIES, 0.7), seldom(members, 0.6), tags, seldom(conferring, 0.35))
-        .prop_map(|(is_a, members, tags, confers)| Category { is_a, members, tags, confers });
-    vec(category, CATEGORIES).prop_map(|mut categories| {
-        categories.iter_mut().enumerate().for_each(|(index, it)| it.is_a.retain(|&upper| upper < index));
-        categories
-    })
+/// `also_wanted` has, for another property than `tag`, the lists of values that a `match` may want.
+fn categories(members: Vec<Entity>, also_wanted: Value, conferring: usize) -> BoxedStrategy<Vec<Category>> {
+    let tags = weighted(0.5, subsequence(&["x", "y", "z"], 1..=2));
+    let members = weighted(0.6, btree_set(select(members), 1..=2)).prop_map(Option::unwrap_or_default);
+    let parts =
+        (seldom(CATEGORIES, 0.7), members, tags, properties(0.25, also_wanted), seldom(conferring, 0.35));
+    let category = parts.prop_map(|(is_a, members, tags, mut wanted, confers)| {
+        wanted.extend(tags.map(|tags| ("tag".to_owned(), json!(tags))));
+        Category { is_a, members, wanted, confers }
+    });
+    vec(category, CATEGORIES)
+        .prop_map(|mut categories| {
+            for (index, category) in categories.iter_mut().enumerate() {
+                category.is_a = category.is_a.below(index);
+            }
+            categories
+        })
+        .boxed()
 }
 
 fn actions() -> impl Strategy<Value = Vec<Action>> {
     vec((seldom(ACTIONS, 0.4), seldom(ACTIONS, 0.4)), ACTIONS).prop_map(|links| {
         let action = |(index, (is_a, implies)): (usize, (Set, Set))| Action {
-            is_a: is_a.range(..index).copied().collect(),
-            implies: implies.range(..index).copied().collect(),
+            is_a: is_a.below(index),
+            implies: implies.below(index),
         };
         links.into_iter().enumerate().map(action).collect()
     })
 }
 
-fn staff() -> BoxedStrategy<Subjects> {
+fn staff(vocabulary: &'static Vocabulary) -> BoxedStrategy<Subjects> {
     prop_oneof![
         2 => Just(Subjects::Any),
-        1 => (0..USERS).prop_map(Subjects::User),
+        1 => select(&vocabulary.users).prop_map(Subjects::User),
         3 => (0..CATEGORIES).prop_map(Subjects::Group),
         3 => (0..ROLES.len() - 3).prop_map(Subjects::Role),
     ]
     .boxed()
 }
 
-fn resources() -> BoxedStrategy<Resources> {
+fn resources(vocabulary: &'static Vocabulary) -> BoxedStrategy<Resources> {
+    let of_one = if vocabulary.is_plain() { 1 } else { 8 };
     prop_oneof![
         3 => Just(Resources::Any),
-        1 => select(&["deal", "bid"]).prop_map(Resources::Type),
-        1 => (0..NAMED_RESOURCES).prop_map(Resources::One),
+        1 => select(vocabulary.kinds).prop_map(Resources::Type),
+        of_one => select(vocabulary.resources).prop_map(Resources::One),
         3 => (0..CATEGORIES).prop_map(Resources::Collection),
         2 => (0..CONCEPTS - 3).prop_map(Resources::Concept),
     ]
     .boxed()
 }
 
-fn rule() -> BoxedStrategy<Rule> {
-    use Condition::{KnownRisk, Owner, RiskOrSenior, Secret, Senior};
+pub(super) fn rule(vocabulary: &'static Vocabulary) -> BoxedStrategy<Rule> {
+    use Condition::{KnownRisk, Markup, Owner, ResourceIs, RiskOrSenior, RiskWithMargin, Secret, Senior};
+    let of_outsiders = if vocabulary.is_plain() { 1 } else { 3 };
     let subjects = prop_oneof![
-        6 => staff(),
-        1 => select(&[ORGANISATIONS[0], ORGANISATIONS[0], ORGANISATIONS[2]]).prop_map(Subjects::Organisation),
+        6 => staff(vocabulary),
+        of_outsiders => select(vocabulary.organisations).prop_map(Subjects::Organisation),
         1 => (0..CONCEPTS - 4).prop_map(Subjects::Credential),
     ];
     let effect = select(&[Effect::Permit, Effect::Exception, Effect::Exception, Effect::Deny, Effect::Deny]);
-    let when = weighted(0.3, select(&[Senior, Owner, Secret, KnownRisk, RiskOrSenior]));
-    (effect, subjects, seldom(ACTIONS, 0.65), resources(), when)
-        .prop_map(|(effect, subjects, actions, resources, when)| Rule {
-            effect,
-            subjects,
-            actions,
-            resources,
-            when,
-            via: None,
+    let actions = weighted(0.65, vec(select(vocabulary.actions).prop_map(action), 1..=2));
+    let condition = prop_oneof![
+        7 => select(&[Senior, Owner, Secret, KnownRisk, RiskOrSenior, RiskWithMargin, Markup]),
+        1 => select(vocabulary.resources).prop_map(|resource| ResourceIs(resource.id)),
+    ];
+    (effect, subjects, actions, resources(vocabulary), weighted(0.3, condition))
+        .prop_map(|(effect, subjects, actions, resources, when)| {
+            let actions = actions.into_iter().flatten().collect();
+            Rule { name: None, effect, subjects, actions, resources, when, via: None }
         })
         .boxed()
 }
 
-pub(crate) fn with_rules(worlds: BoxedStrategy<World>, rules: RangeInclusive<usize>) -> BoxedStrategy<World> {
-    let stored = (vec(of_user(0.7), USERS), vec(weighted(0.8, of_resource(0.7)), NAMED_RESOURCES));
-    let categories = (categories(USERS, ROLES.len()), categories(NAMED_RESOURCES, CONCEPTS));
-    let targets = vec(target(0.7, ACTIONS), PERMISSIONS.len());
-    (worlds, stored, categories, actions(), targets, vec(rule(), rules))
-        .prop_map(|(mut world, (of_users, resources), (groups, collections), actions, targets, rules)| {
-            world.users.values_mut().zip(of_users).for_each(|(user, it)| user.properties = it);
-            world.permissions.iter_mut().zip(targets).for_each(|(permission, it)| permission.target = it);
-            let resources = (0..).zip(resources).filter_map(|(id, it)| Some((id, it?))).collect();
-            World { groups, resources, collections, actions, rules, ..world }
+fn routes(vocabulary: &'static Vocabulary) -> BoxedStrategy<Vec<Route>> {
+    if !vocabulary.has_routes() {
+        return Just(Vec::new()).boxed();
+    }
+    let route =
+        (select(&["GET", "GET", "GET", "GET", "*", "*", "HEAD", "POST"]), select(vocabulary.resources));
+    vec(route.prop_map(|(method, resource)| Route { method, path: resource.id }), 0..=2).boxed()
+}
+
+pub(crate) fn with_rules(
+    worlds: BoxedStrategy<World>,
+    vocabulary: &'static Vocabulary,
+    rules: RangeInclusive<usize>,
+) -> BoxedStrategy<World> {
+    let (stored_share, targeted_share) = if vocabulary.has_routes() { (0.2, 0.1) } else { (0.8, 0.7) };
+    let stored =
+        (vec(of_user(0.7), USERS), vec(weighted(stored_share, of_resource(0.7)), vocabulary.resources.len()));
+    let groups =
+        categories(vocabulary.users.map(user).to_vec(), json!({"level": [[2], [2, "high"]]}), ROLES.len());
+    let collections =
+        categories(vocabulary.resources.to_vec(), json!({"secret": [[true], [false]]}), CONCEPTS);
+    let opened = vec((target(targeted_share, vocabulary, ACTIONS), routes(vocabulary)), PERMISSIONS.len());
+    // As options, rules can be dropped one by one from a case that fails.
+    let rules = vec(weighted(0.999, rule(vocabulary)), rules);
+    (worlds, stored, groups, collections, actions(), opened, rules)
+        .prop_map(|(mut world, (of_users, of_resources), groups, collections, actions, opened, rules)| {
+            let users = std::mem::take(&mut world.users).into_values().zip(of_users);
+            for (id, (mut user, properties)) in vocabulary.users.into_iter().zip(users) {
+                user.properties = properties;
+                world.users.insert(id, user);
+            }
+            for (&resource, properties) in vocabulary.resources.iter().zip(of_resources) {
+                world.resources.extend(properties.map(|properties| (resource, properties)));
+            }
+            for (permission, (target, routes)) in world.permissions.iter_mut().zip(opened) {
+                permission.target = target;
+                permission.routes = routes;
+            }
+            World { groups, collections, actions, rules: rules.into_iter().flatten().collect(), ..world }
         })
         .boxed()
 }
 
-fn fact() -> impl Strategy<Value = Fact> {
-    let thing = || prop_oneof![(0..USERS).prop_map(Thing::User), (0..3_usize).prop_map(Thing::Resource)];
-    (thing(), 0..RELATIONS, thing())
+pub(super) fn fact(vocabulary: &'static Vocabulary) -> BoxedStrategy<Fact> {
+    let users = || select([&vocabulary.users, vocabulary.related_users].concat()).prop_map(user);
+    let resources = || select(&vocabulary.resources[..3]);
+    let ends = prop_oneof![
+        2 => (users(), resources()),
+        1 => (resources(), users()),
+        1 => (users(), users()),
+        1 => (resources(), resources()),
+    ];
+    (ends, 0..RELATIONS).prop_map(|((from, to), relation)| (from, relation, to)).boxed()
 }
 
 fn derivation() -> impl Strategy<Value = Derivation> {
@@ -148,7 +197,10 @@ fn derivation() -> impl Strategy<Value = Derivation> {
 }
 
 /// Also makes the first two rules depend on a relation, the first on a derived one.
-pub(crate) fn with_relations(worlds: BoxedStrategy<World>) -> BoxedStrategy<World> {
+pub(crate) fn with_relations(
+    worlds: BoxedStrategy<World>,
+    vocabulary: &'static Vocabulary,
+) -> BoxedStrategy<World> {
     let (flag, other) = (|| prop::bool::weighted(0.4), || weighted(0.25, 1..RELATIONS));
     let relations = vec((flag(), flag(), other(), other()), RELATIONS).prop_map(|declared| {
         let relation =
@@ -163,78 +215,76 @@ pub(crate) fn with_relations(worlds: BoxedStrategy<World>) -> BoxedStrategy<Worl
             };
         declared.into_iter().enumerate().map(relation).collect()
     });
-    (worlds, relations, btree_set(fact(), 5..=9), vec(derivation(), 1..=2), vec(0..RELATIONS, 2))
+    (worlds, relations, btree_set(fact(vocabulary), 5..=9), vec(derivation(), 1..=2), vec(0..RELATIONS, 2))
         .prop_map(|(mut world, relations, facts, mut derivations, via)| {
-            for (rule, via) in world.rules.iter_mut().zip(via) {
+            for (rule, via) in world.rules.iter_mut().zip(via.clone()) {
                 (rule.via, rule.subjects, rule.resources) = (Some(via), Subjects::Any, Resources::Any);
                 rule.actions.clear();
             }
-            derivations[0].head = world.rules[0].via.unwrap();
+            derivations[0].head = via[0];
             World { relations, facts, derivations, ..world }
         })
         .boxed()
 }
 
-pub(crate) fn invariant() -> impl Strategy<Value = Invariant> {
+pub(crate) fn with_plain_relations(
+    worlds: BoxedStrategy<World>,
+    vocabulary: &'static Vocabulary,
+) -> BoxedStrategy<World> {
+    let plain = with_relations(worlds, vocabulary).prop_map(|mut world| {
+        world.make_relations_plain();
+        world
+    });
+    plain.boxed()
+}
+
+impl World {
+    /// Declares every relation, with no closure: a dense one would be worked out again for each pair
+    /// of a subject and a resource.
+    pub(crate) fn make_relations_plain(&mut self) {
+        let plain = Relation { symmetric: false, transitive: false, inverse_of: None, implies: None };
+        self.relations = vec![plain; RELATIONS];
+        self.derivations.truncate(1);
+    }
+}
+
+pub(crate) fn invariant(vocabulary: &'static Vocabulary) -> impl Strategy<Value = Invariant> {
     let demand = prop_oneof![
         2 => select(&[Demand::All, Demand::Some, Demand::Only, Demand::None]),
         1 => (1..3_usize).prop_map(Demand::AtLeast),
         1 => (1..3_usize).prop_map(Demand::AtMost),
     ];
-    (staff(), 0..ACTIONS, resources(), any::<bool>(), demand).prop_map(
-        |(subjects, action, resources, per_resource, demand)| Invariant {
+    (
+        staff(vocabulary),
+        select(vocabulary.actions).prop_map(action),
+        resources(vocabulary),
+        any::<bool>(),
+        demand,
+    )
+        .prop_map(|(subjects, action, resources, per_resource, demand)| Invariant {
             subjects,
             action,
             resources,
             per_resource,
             demand,
-        },
-    )
+        })
 }
 
-pub(crate) fn queries(count: usize) -> impl Strategy<Value = Vec<Query>> {
-    let sent = (of_user(0.35), of_resource(0.35), properties(0.7, json!({"risk": [1, 5, 6, "low", null]})));
-    let query = (0..=USERS, 0..ACTIONS, 0..RESOURCES.len(), sent).prop_map(
-        |(user, action, resource, (of_user, of_resource, context))| Query {
+pub(crate) fn queries(vocabulary: &'static Vocabulary, count: usize) -> impl Strategy<Value = Vec<Query>> {
+    let sent = (
+        of_user(0.35),
+        of_resource(0.35),
+        properties(0.7, json!({"risk": [1, 5, 6, "low", null], "note": ["a</script>", "script"]})),
+    );
+    let actions = select(vocabulary.asked_actions()).prop_map(action);
+    let query = (select(vocabulary.asked_users()), actions, select(vocabulary.asked_resources()), sent)
+        .prop_map(|(user, action, resource, (of_user, of_resource, context))| Query {
             user,
             action,
             resource,
             of_user,
             of_resource,
             context,
-        },
-    );
+        });
     vec(query, count)
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Change {
-    User(usize, Option<User>),
-    Resource(usize, Option<Properties>),
-    /// Stated if it was not, and withdrawn if it was.
-    Fact(Fact),
-}
-
-impl Change {
-    pub(crate) fn aimed_at(&self, query: &Query) -> Query {
-        match *self {
-            Self::User(user, _) | Self::Fact((Thing::User(user), ..)) => Query { user, ..query.clone() },
-            Self::Resource(resource, _) | Self::Fact((Thing::Resource(resource), ..)) => {
-                Query { resource, ..query.clone() }
-            }
-        }
-    }
-}
-
-pub(crate) fn changes() -> impl Strategy<Value = Vec<Change>> {
-    let user = (user(), of_user(0.7), dates()).prop_map(|(mut user, properties, dates)| {
-        user.assignments.iter_mut().take(1).for_each(|it| (it.from, it.until) = dates);
-        User { properties, ..user }
-    });
-    let change = prop_oneof![
-        (0..=USERS, weighted(0.65, user)).prop_map(|(id, user)| Change::User(id, user)),
-        (0..RESOURCES.len(), weighted(0.7, of_resource(0.7))).prop_map(|(id, it)| Change::Resource(id, it)),
-        fact().prop_map(Change::Fact),
-    ];
-    vec(change, 1..=6)
 }
