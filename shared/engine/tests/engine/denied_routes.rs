@@ -249,3 +249,18 @@ fn wide_and_invisible_characters_hide_no_slash_and_no_dots() {
     ];
     expect_requests(&snapshot, &requests);
 }
+
+#[test]
+fn a_deny_with_a_condition_is_not_called_needless_where_an_exception_lifts_only_its_plain_twin() {
+    let rules = |late: &str| {
+        let lifted = exception("/items/{id}");
+        policy(&format!(
+            "resources: {{route: {{/items/7: {{}}}}}}\nrules: [{late}{{effect: deny}}, {lifted}]"
+        ))
+    };
+    expect_requests(&snapshot(&rules("")), &["+GET /items/7"]);
+
+    let with_late = snapshot(&rules("{name: late, effect: deny, when: context.is_late}, "));
+    expect_requests(&with_late, &["-GET /items/7"]);
+    assert_eq!(with_late.implying("late"), None);
+}
