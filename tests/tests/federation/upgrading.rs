@@ -61,6 +61,14 @@ fn those_from_schema_10_also_keep_their_rotated_keys_and_a_partners_grants() {
 }
 
 #[test]
+fn those_from_schema_11_also_keep_a_membership_and_the_tag_of_a_renamed_user() {
+    let [_coalition, qd] = go_on_from(11);
+    assert_eq!(qd.list("/api/v1/groups/archivists/members"), ["beatrice"]);
+    assert_eq!(qd.get("/api/v1/users/beatrice").send().header("etag"), "\"4-XWr3BL2QLuqHfrQ5\"");
+    assert_eq!(qd.count("renamed_users"), 2);
+}
+
+#[test]
 fn two_servers_cannot_share_a_sqlite_file() {
     let mut first = coalition_tests::Agent::new("first", "version: 1", &[]);
     first.database = None;
