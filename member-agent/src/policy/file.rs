@@ -45,6 +45,11 @@ impl PolicyFile {
     pub(crate) async fn load(self, agent: &Arc<Agent>) -> anyhow::Result<()> {
         let transition = Transition::begin(agent).await?;
         if HISTORY.has_loaded_file(&mut *agent.service.database.read().await?, &self.source.text).await? {
+            if super::current(&mut *agent.service.database.read().await?).await?.text != self.source.text {
+                tracing::warn!(
+                    "the policy file has not changed, so a later version stays in force; `apply` the file to use it"
+                );
+            }
             return Ok(());
         }
         let draft = Draft::of(&agent.service, self.source.text, false).await?;
@@ -61,7 +66,14 @@ impl PolicyFile {
 
         let mut transaction = transition.write().await?;
         HISTORY.note_loaded_file(&mut transaction, &draft.text).await?;
-        let (next, _) = stage(&transition, &mut transaction, &Actor::server(), next, &draft).await?;
-        Ok(transition.commit(transaction, next, Change::Policy).await?)
+        let (next, withdrawn) = stage(&transition, &mut transaction, &Actor::server(), next, &draft).await?;
+        transition.commit(transaction, next, Change::Policy).await?;
+        for change in &withdrawn.names.renames {
+            tracing::warn!(change = change.message, "the policy file renames or removes someone");
+        }
+        for side in &withdrawn.weakened_walls {
+            tracing::warn!(%side, "the policy file leaves a side of a wall guarding less");
+        }
+        Ok(())
     }
 }

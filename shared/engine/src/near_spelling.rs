@@ -4,11 +4,24 @@ use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
+/// By byte: whether it is visible ASCII and no capital. Every check runs its names through this.
+const IS_PLAIN: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut byte = b'!';
+    while byte <= b'~' {
+        table[byte as usize] = !byte.is_ascii_uppercase();
+        byte += 1;
+    }
+    table
+};
+
 /// The one form that all near spellings of a name share. It has no case, no width, no invisible characters,
 /// no spaces around it, none of the final dots that Windows drops, and no zeros before a number.
 pub(crate) fn loosely(name: &str) -> Cow<'_, str> {
-    if name.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase()) {
-        return Cow::Borrowed(trimmed(name));
+    if is_plain(name) {
+        return Cow::Borrowed(name);
+    } else if name.is_ascii() {
+        return Cow::Owned(trimmed(name).to_ascii_lowercase());
     }
     // By way of upper case, since `ſ`, `ı` and `İ` all have a case partner in ASCII.
     let visible = name.chars().filter(|&letter| !is_invisible(letter));
@@ -18,8 +31,21 @@ pub(crate) fn loosely(name: &str) -> Cow<'_, str> {
     Cow::Owned(trimmed(&lower.replace("i\u{307}", "i")).to_owned())
 }
 
+/// A quick test that most names pass, and only those that are their own loose form.
+#[inline]
+pub(crate) fn is_plain(name: &str) -> bool {
+    let bytes = name.as_bytes();
+    bytes.first() != Some(&b'0')
+        && bytes.last() != Some(&b'.')
+        && bytes.iter().all(|&byte| IS_PLAIN[usize::from(byte)])
+}
+
 /// An empty name stands for any other, so it is near to none.
+#[inline]
 pub(crate) fn are_near(one: &str, other: &str) -> bool {
+    if is_plain(one) && is_plain(other) {
+        return one == other;
+    }
     one == other || (!one.is_empty() && !other.is_empty() && loosely(one) == loosely(other))
 }
 

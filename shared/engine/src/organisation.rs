@@ -151,7 +151,10 @@ impl Applicant {
     /// Whether a name has the form of an applicant's [`subject`](Self::subject).
     pub fn could_be_called(name: &str) -> bool {
         name.starts_with(PARTNER_PREFIX)
-            || name.split_once('/').is_some_and(|(home, _)| home.parse::<MemberId>().is_ok())
+            || name
+                .bytes()
+                .position(|byte| byte == b'/')
+                .is_some_and(|end| name[..end].parse::<MemberId>().is_ok())
     }
 
     /// Where the applicant comes from.

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::near_spelling::is_plain;
 use crate::spelling::composed;
 
 /// What is known of a subject, an action or a resource, or of the circumstances.
@@ -70,6 +71,17 @@ impl fmt::Display for Entity<'_> {
 }
 
 impl Question<'_> {
+    /// Whether each of its names is its own loose form, and so has no accents either.
+    #[inline]
+    pub(crate) fn is_plain(&self) -> bool {
+        let (subject, resource) = (self.subject.entity, self.resource.entity);
+        is_plain(subject.kind)
+            && is_plain(subject.id)
+            && is_plain(self.action.name)
+            && is_plain(resource.kind)
+            && is_plain(resource.id)
+    }
+
     /// With its names spelt as a policy spells them, whichever way their accents were written.
     pub(crate) fn composed<T>(&self, then: impl FnOnce(&Question<'_>) -> T) -> T {
         let (subject, resource) = (self.subject.entity, self.resource.entity);

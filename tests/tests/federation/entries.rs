@@ -205,3 +205,11 @@ rules: [{effect: permit}, {effect: deny, action: write, subject: {group: suspend
     let dropped = office.put("/api/v1/users/anna?dry_run=true").json(json!({})).ok();
     assert_eq!(dropped["renames"][0]["kind"], "user_unbound");
 }
+
+#[test]
+fn a_rename_from_an_id_that_nobody_has_is_not_confirmed() {
+    let office = alone("users: {alicia: {}}");
+    let edit = office.put("/api/v1/users/ally?dry_run=true").json(json!({"renamed_from": "alicai"})).ok();
+    let message = edit["renames"][0]["message"].to_string();
+    assert!(message.contains("has no `alicai`") && message.contains("Did you mean `alicia`?"), "{edit}");
+}

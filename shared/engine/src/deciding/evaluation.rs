@@ -10,16 +10,31 @@ use crate::policy::{AskedPath, ROUTE_TYPE, RouteRefusal, is_method};
 pub(crate) struct Evaluation<'a> {
     pub(super) asked: ResolvedQuestion<'a>,
     pub(super) route: Option<RouteQuestion<'a>>,
+    /// Whether it is known that each of the question's names is its own loose form.
+    is_plain: bool,
 }
 
 impl<'a> Evaluation<'a> {
     /// `sent_id` is the resource's id before its accents were composed, since the gateway composes none.
+    #[inline]
     pub(crate) fn new(asked: ResolvedQuestion<'a>, sent_id: &'a str) -> Self {
         let resource = asked.question.resource.entity;
         // An empty id stands for any other route.
         if resource.id.is_empty() || !are_near(resource.kind, ROUTE_TYPE) {
-            return Self { asked, route: None };
+            return Self { asked, route: None, is_plain: false };
         }
+        Self::of_route(asked, sent_id)
+    }
+
+    /// For a question that is plain, and not about a route.
+    #[inline]
+    pub(super) fn of_plain(asked: ResolvedQuestion<'a>) -> Self {
+        Self { asked, route: None, is_plain: true }
+    }
+
+    #[inline(never)]
+    fn of_route(asked: ResolvedQuestion<'a>, sent_id: &'a str) -> Self {
+        let resource = asked.question.resource.entity;
         let is_method = is_method(asked.question.action.name);
         if asked.subject.local().is_none()
             && resource.kind == ROUTE_TYPE
@@ -29,7 +44,7 @@ impl<'a> Evaluation<'a> {
             return Self::of_request(asked, AskedPath::of_id(sent_id));
         }
         let route = RouteQuestion { path: AskedPath::of_id(resource.id), is_request: false, deciding: None };
-        Self { asked, route: Some(route) }
+        Self { asked, route: Some(route), is_plain: false }
     }
 
     /// For an outsider's HTTP request. The question's action is its method.
@@ -44,7 +59,7 @@ impl<'a> Evaluation<'a> {
         };
         let deciding = opening.as_ref().map(|opening| opening.route);
         let asked = asked.using(opening.map(|opening| opening.permissions).unwrap_or_default());
-        Self { asked, route: Some(RouteQuestion { path, is_request: true, deciding }) }
+        Self { asked, route: Some(RouteQuestion { path, is_request: true, deciding }), is_plain: false }
     }
 
     pub(crate) fn is_permitted(&self) -> bool {
@@ -85,6 +100,12 @@ impl<'a> Evaluation<'a> {
 
     /// Nothing if the question has more readings than can be tried.
     pub(super) fn with_readings<T>(&self, then: impl FnOnce(&Readings<'_>) -> T) -> Option<T> {
+        let user = self.asked.subject.local().map(|local| local.stored);
+        let has_one_name =
+            user.is_some_and(|user| user.is_none_or(|user| user.former_names.renamed_from().is_empty()));
+        if self.is_plain && has_one_name && self.asked.policy.known().is_all_plain() {
+            return Some(readings::only(&self.asked, then));
+        }
         readings::of(&self.asked, self.route.as_ref(), then)
     }
 }

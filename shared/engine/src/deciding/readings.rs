@@ -28,7 +28,14 @@ pub(super) struct Reading<'a> {
     is_vaguer: bool,
 }
 
+/// For a question that has no other reading.
+pub(super) fn only<T>(asked: &ResolvedQuestion<'_>, then: impl FnOnce(&Readings<'_>) -> T) -> T {
+    let only = Reading { resolved: asked, is_exact: true, scope: None, is_vaguer: false };
+    then(&Readings { all: &[only], exceptions: OnceCell::new() })
+}
+
 /// Nothing if there are too many.
+#[inline(never)]
 pub(super) fn of<T>(
     asked: &ResolvedQuestion<'_>,
     route: Option<&RouteQuestion<'_>>,
@@ -44,8 +51,7 @@ pub(super) fn of<T>(
     };
     if resources.is_empty() {
         if other_subjects.is_empty() && near_actions.is_empty() {
-            let only = Reading { resolved: asked, is_exact: true, scope: None, is_vaguer: false };
-            return Some(then(&Readings { all: &[only], exceptions: OnceCell::new() }));
+            return Some(only(asked, then));
         }
         resources.push(ResourceName {
             name: question.resource.entity.into(),

@@ -26,8 +26,11 @@ pub(crate) struct ResolvedQuestion<'a> {
     /// What facts call the subject. An outsider is such as `user:jn/alice`.
     origin: Entity<'a>,
     /// What [`Self::is_related`] has found for permits and for denies, so that rules with one `via` share the work.
-    related: [RefCell<BTreeMap<String, Option<bool>>>; 2],
+    related: RefCell<Option<Box<[Relatedness; 2]>>>,
 }
+
+/// By `via`. Nothing where finding out takes more work than is allowed.
+type Relatedness = BTreeMap<String, Option<bool>>;
 
 /// A rule, by one of its actions, whose subject, action and resource cover the question's.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -207,14 +210,14 @@ impl<'a> ResolvedQuestion<'a> {
 
     /// Nothing if finding out takes more work than is allowed.
     pub(super) fn is_related(&self, via: &str, effect: Effect) -> Option<bool> {
-        let related = &self.related[usize::from(effect == Effect::Deny)];
-        if let Some(&known) = related.borrow().get(via) {
+        let side = usize::from(effect == Effect::Deny);
+        if let Some(&known) = self.related.borrow().as_ref().and_then(|related| related[side].get(via)) {
             return known;
         }
         let membership = self.membership(effect);
         let found =
             self.policy.relations().holds(self.origin, via, self.question.resource.entity, &membership).ok();
-        related.borrow_mut().insert(via.to_owned(), found);
+        self.related.borrow_mut().get_or_insert_default()[side].insert(via.to_owned(), found);
         found
     }
 

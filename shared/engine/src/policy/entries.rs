@@ -99,6 +99,12 @@ impl EntryEdit {
         for name in names {
             Name::checked(name, report);
         }
+        if text.trim().is_empty() {
+            report.add(
+                Problem::error(None, "the definition is empty").help("for one with no keys, write `{}`"),
+            );
+            return None;
+        }
         document::parse(text, report).map_err(|problem| report.add(problem)).ok()
     }
 

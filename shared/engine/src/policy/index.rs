@@ -144,7 +144,8 @@ impl Index {
         test: &mut impl FnMut(&'a Bucket) -> bool,
     ) -> bool {
         let by_resource = if effect == Effect::Permit { &self.permits } else { &self.denies };
-        let mut in_buckets = |by_action: &'a ByAction| by_action.any(action, reach, test);
+        let mut in_buckets =
+            |by_action: &'a ByAction| !by_action.0.is_empty() && by_action.any(action, reach, test);
         let of_type = resource.kind.and_then(|kind| by_resource.by_type.get(kind));
         of_type.zip(resource.id).and_then(|(of_type, id)| of_type.by_id.get(id)).is_some_and(&mut in_buckets)
             || of_type.is_some_and(|of_type| in_buckets(&of_type.any))

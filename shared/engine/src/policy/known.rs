@@ -120,6 +120,12 @@ impl<'a> Known<'a> {
         self.0.users.get(entity.id).is_some_and(|user| user.kind == entity.kind)
     }
 
+    /// Whether every name that it has is its own loose form, so that a plain question has no other spelling.
+    pub(crate) fn is_all_plain(self) -> bool {
+        let LooseIndex { kinds, ids, actions, .. } = &self.0.loose_index;
+        kinds.is_empty() && ids.is_empty() && actions.is_empty()
+    }
+
     /// The other spellings of a resource, or of its type alone, that the policy knows of. Nothing if too many.
     pub(crate) fn resources_near(self, entity: Entity<'_>) -> Option<Vec<EntityName>> {
         self.entities_near(entity, |other| {

@@ -60,6 +60,10 @@ impl RouteTable {
         table
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.literals.is_none() && self.one.is_none() && self.taking_the_rest.is_none()
+    }
+
     /// Nothing unless one of the `held` permissions lists the deciding route.
     pub(crate) fn open(
         &self,

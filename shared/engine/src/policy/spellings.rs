@@ -18,6 +18,10 @@ pub(super) type Names = SmallVec<[CompactString; 1]>;
 pub(super) struct Spellings(Roster<Names>);
 
 impl Spellings {
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.len() == 0
+    }
+
     pub(super) fn add(&mut self, name: &str) {
         let form = loosely(name);
         if form != name {

@@ -1,6 +1,6 @@
 //! Warnings about routes that are closed, or opened, in ways that the policy does not show at a glance.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use indexmap::{IndexMap, IndexSet};
 
 use crate::condition::Input;
@@ -56,14 +56,51 @@ fn warn_of_permissions_without_routes(policy: &Policy, report: &mut Report) {
 }
 
 fn warn_of_unreadable_ids(policy: &Policy, report: &mut Report) {
+    let mut of_denies = HashSet::default();
     for (id, rule) in denies(policy) {
         let Some(path) = route_id(&rule.what) else { continue };
-        if let Err(fault) = Route::of_path(path) {
+        of_denies.insert(path);
+        if let Some(fault) = fault_of(path) {
             let message =
                 format!("the deny `{}` matches no request: `{path}` is not a path", policy.rules().name(id));
             report.add(Problem::warning(rule.at, message).help(fault));
         }
     }
+    let others = policy.known().ids(ROUTE_TYPE, None).filter(|id| !of_denies.contains(id));
+    check_ids(policy, others.map(|id| Entity { kind: ROUTE_TYPE, id }), report);
+}
+
+/// A deny would miss a route that a fact, a collection or a stored resource misspells.
+pub(super) fn check_ids<'a>(
+    policy: &Policy,
+    entities: impl Iterator<Item = Entity<'a>>,
+    report: &mut Report,
+) {
+    if !policy.index().has_denies || policy.route_table().is_empty() {
+        return;
+    }
+    for route in entities.filter(|entity| entity.kind == ROUTE_TYPE) {
+        let is_listed = || {
+            Route::of_path(route.id).is_ok_and(|own| {
+                policy
+                    .route_table()
+                    .overlapping(own.segments())
+                    .iter()
+                    .any(|(listed, _)| listed.path() == route.id)
+            })
+        };
+        if let Some(fault) = fault_of(route.id).filter(|_| !is_listed()) {
+            report.add(
+                Problem::warning(None, format!("`{route}` matches no request, since it is not a path"))
+                    .help(fault),
+            );
+        }
+    }
+}
+
+fn fault_of(path: &str) -> Option<&'static str> {
+    let has_colon_parameter = path.split('/').any(|segment| segment.len() > 1 && segment.starts_with(':'));
+    Route::of_path(path).err().or(has_colon_parameter.then_some("write a parameter as `{id}`, not as `:id`"))
 }
 
 /// A condition that knows only templates may take a request's own path for a stranger.

@@ -264,3 +264,20 @@ fn a_deny_with_a_condition_is_not_called_needless_where_an_exception_lifts_only_
     expect_requests(&with_late, &["-GET /items/7"]);
     assert_eq!(with_late.implying("late"), None);
 }
+
+#[test]
+fn a_route_that_a_fact_or_a_collection_misspells_is_named() {
+    let deny = "rules: {effect: deny, resource: {type: route}, via: blocked}";
+    let before = snapshot(&policy(deny));
+    for id in ["items/7", "GET /items/7", "/items/7?x=1", "/items/*", "/items/:id"] {
+        let warning = format!("`route:{id}` matches no request");
+        expect_problems(
+            Policy::parse(&policy(&format!("{deny}\ncollections: {{c: {{members: 'route:{id}'}}}}"))),
+            &[&warning],
+        );
+        let fact =
+            Fact::try_from(["user:jn/a".to_owned(), "blocked".to_owned(), format!("route:{id}")]).unwrap();
+        let edited = Compilation::of_edits(&before, &[EntryEdit::set(EntryKey::Fact(fact), "")]).unwrap();
+        expect_problems(edited.accept(Tolerance::NOTHING), &[&warning]);
+    }
+}

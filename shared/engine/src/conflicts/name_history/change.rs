@@ -48,6 +48,18 @@ pub enum NameChangeKind {
     UserUnbound,
 }
 
+impl NameChange {
+    /// For a `renamed_from` that names nobody whom the earlier policy lists, which may be a slip.
+    pub(super) fn doubted(self, nearest: Option<&str>) -> Self {
+        let Self { from, to, .. } = &self;
+        let hint = nearest.map(|nearest| format!(" Did you mean `{nearest}`?")).unwrap_or_default();
+        let message = format!(
+            "The policy has no `{from}`, so `{to}` takes over only what was once held under that very name.{hint}"
+        );
+        Self { message, ..self }
+    }
+}
+
 impl NameChangeKind {
     /// Whether the admin wrote as much, so that there is nothing to check.
     pub fn is_declared(self) -> bool {
@@ -84,7 +96,7 @@ impl NameChangeKind {
                  `{from}`, or write `separate_from: {to}` on it if it is someone else."
             ),
             Self::UserReplaced => format!(
-                "The user `{to}` was listed already. ResourceSelector they hold under that id stops counting against them, \
+                "The user `{to}` was listed already. What they hold under that id stops counting against them, \
                  and what `{from}` holds counts instead."
             ),
             Self::UserLookAlike => format!(
@@ -102,4 +114,14 @@ impl NameChangeKind {
         };
         NameChange { kind: self, from: from.to_owned(), to: to.to_owned(), message }
     }
+}
+
+/// A suggestion compares against every name, so only an edit's first few changes get one.
+pub(super) fn nearest<'a>(
+    name: &str,
+    known: impl Iterator<Item = &'a str>,
+    earlier_changes: usize,
+) -> Option<&'a str> {
+    const MAX_SUGGESTIONS: usize = 20;
+    if earlier_changes < MAX_SUGGESTIONS { crate::spelling::nearest(name, known) } else { None }
 }

@@ -188,7 +188,12 @@ impl UserHistory {
         let leaving: HashSet<_> = renames.iter().map(|&(from, _)| from).collect();
         let mut changes = Vec::new();
         for &(from, to) in renames {
-            changes.push(NameChangeKind::UserRenamed.between(from, to));
+            let mut change = NameChangeKind::UserRenamed.between(from, to);
+            if !edit.was_listed(from) {
+                let listed = edit.earlier.users().iter().map(|(id, _)| id);
+                change = change.doubted(super::change::nearest(from, listed, changes.len()));
+            }
+            changes.push(change);
             if edit.was_listed(to)
                 && !leaving.contains(to)
                 && self.record(to).known_as != self.record(from).known_as

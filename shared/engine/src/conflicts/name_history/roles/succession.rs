@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use super::pools::{Pools, RemovedRole};
 use super::{MAX_IN_ALL, MAX_TAKEN_OVER, RoleHistory, TooManyFormerRoles};
+use crate::conflicts::name_history::change::nearest;
 use crate::conflicts::name_history::change::{NameChange, NameChangeKind};
 use crate::conflicts::name_history::likeness::{self, Likeness, Trait, Traits};
 use crate::policy::Policy;
@@ -98,7 +99,12 @@ impl<'a> Succession<'a> {
                     self.take_over(id, former, &self.pools_of_former(former).for_successor())?;
                 }
                 self.pools_mut(name).declared.insert(former.to_owned());
-                self.changes.push(NameChangeKind::RoleRenamed.between(former, name));
+                let mut change = NameChangeKind::RoleRenamed.between(former, name);
+                if self.earlier.roles().id(former).is_none() {
+                    change =
+                        change.doubted(nearest(former, self.earlier.roles().names(), self.changes.len()));
+                }
+                self.changes.push(change);
             }
         }
         for &former in declared.values().flatten() {
