@@ -102,6 +102,6 @@ pub(crate) fn guarded(
         snapshot.ontology().find(concept).map(|id| snapshot.stands_for(id, organisation)).unwrap_or_default();
     let targets = |id| snapshot.policy().permissions()[id].targets.iter().map(Target::normalised);
     let covering: HashSet<_> =
-        meant.iter().flat_map(targets).flat_map(|it| it.covering(snapshot.policy().actions())).collect();
+        meant.iter().flat_map(targets).flat_map(|it| snapshot.policy().actions().covering(&it)).collect();
     among.iter().filter(|&id| meant.contains(id) || targets(id).any(|it| covering.contains(&it))).collect()
 }

@@ -237,7 +237,7 @@ impl Reader<'_> {
         }
         for (target, owner) in owners.into_iter().filter_map(|(target, owner)| Some((target, owner?))) {
             for covering in
-                target.covering(self.policy.actions()).iter().filter_map(|wider| self.by_target.get(wider))
+                self.policy.actions().covering(&target).iter().filter_map(|wider| self.by_target.get(wider))
             {
                 sides[owner].permissions.add_all(covering);
             }

@@ -15,7 +15,7 @@ pub(super) fn find(policy: &Policy) -> Vec<Problem> {
     let mut sides = HashMap::default();
     for (conflict_name, conflict) in policy.conflicts.named() {
         for side in &conflict.sides {
-            for wider in side.targets.iter().flat_map(|target| target.covering(&policy.actions)) {
+            for wider in side.targets.iter().flat_map(|target| policy.actions.covering(target)) {
                 sides.extend(loose(policy, &wider).map(|key| (key, (conflict_name, &side.name))));
                 exact.insert(wider);
             }
