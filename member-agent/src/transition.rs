@@ -109,7 +109,9 @@ impl Transition {
                 Some(ids) => UserHistory::default().follow_only(earlier, later, ids),
                 None => UserHistory::default().follow(earlier, later),
             };
-            changes.retain(|change| change.kind == NameChangeKind::UserStillNamed);
+            changes.retain(|change| {
+                matches!(change.kind, NameChangeKind::UserStillNamed | NameChangeKind::UserUnbound)
+            });
             return Renames::audited(transaction, changes).await;
         }
         let changes = self.from.names.follow(transaction, earlier, later, only).await?;

@@ -208,7 +208,8 @@ rules: [{effect: permit}, {effect: deny, action: write, subject: {group: suspend
 
 #[test]
 fn a_rename_from_an_id_that_nobody_has_is_not_confirmed() {
-    let office = alone("users: {alicia: {}}");
+    let coalition = Coalition::start(ONTOLOGY, &[]);
+    let office = coalition.admit("jn", "users: {alicia: {}}", &[]);
     let edit = office.put("/api/v1/users/ally?dry_run=true").json(json!({"renamed_from": "alicai"})).ok();
     let message = edit["renames"][0]["message"].to_string();
     assert!(message.contains("has no `alicai`") && message.contains("Did you mean `alicia`?"), "{edit}");
