@@ -49,8 +49,10 @@ pub(super) fn of<T>(
         Some((route, path)) => other_names::of_route(policy, question.resource.entity, route.deciding, path)?,
         None => other_names::of_resource(policy, question.resource.entity)?,
     };
+    let is_head =
+        are_near(question.action.name, "HEAD") && are_near(question.resource.entity.kind, ROUTE_TYPE);
     if resources.is_empty() {
-        if other_subjects.is_empty() && near_actions.is_empty() {
+        if other_subjects.is_empty() && near_actions.is_empty() && !is_head {
             return Some(only(asked, then));
         }
         resources.push(ResourceName {
@@ -65,7 +67,7 @@ pub(super) fn of<T>(
     actions.extend(near_actions.iter().map(|name| (name.as_str(), false)));
     // A service answers `HEAD` with the code that it has for `GET`.
     let near_get;
-    if route.is_some() && are_near(question.action.name, "HEAD") {
+    if is_head {
         near_get = policy.known().actions_near("GET");
         actions.push(("GET", question.action.name == "HEAD"));
         actions.extend(near_get.iter().map(|name| (name.as_str(), false)));

@@ -281,3 +281,11 @@ fn a_route_that_a_fact_or_a_collection_misspells_is_named() {
         expect_problems(edited.accept(Tolerance::NOTHING), &[&warning]);
     }
 }
+
+#[test]
+fn a_deny_on_get_stops_head_on_a_route_that_is_no_path() {
+    let rules = "users: {bob: {}}\nrules:\n- {effect: permit, action: HEAD, resource: {type: route}}\n";
+    expect_decisions(rules, &["+bob HEAD route:other"]);
+    let denied = format!("{rules}- {{effect: deny, action: GET}}");
+    expect_decisions(&denied, &["-bob HEAD route:other", "-bob HEAD route:/other"]);
+}
