@@ -27,7 +27,7 @@ pub struct GrantedRole {
 }
 
 /// Schedules aside. A role to which a rule permits something would carry more than was granted.
-pub(super) fn is_candidate(
+pub(crate) fn is_candidate(
     policy: &Policy,
     id: RoleId,
     organisation: &Organisation,

@@ -1,28 +1,45 @@
 //! The outsiders whom two policies can tell apart, each with an applicant to stand for them.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap};
 
 use itertools::Itertools;
 
-use super::budget::{Budget, Limited};
+use super::credentials::has_credential;
 use super::names::{near_spelling, stand_in};
 use super::report::OutsiderGroup;
 use super::rules::{RuleTerms, Unknown};
+use crate::granting::Request;
 use crate::ontology::Ontology;
 use crate::organisation::{Applicant, Organisation};
 use crate::policy::{Policy, USER_TYPE};
 use crate::question::Entity;
 
-/// Of up to so many credentials, every combination is tried.
-const MAX_COMBINED: usize = 3;
-
 /// An audience with one set of credentials.
+#[derive(Clone)]
 pub(super) struct Profile {
     pub(super) group: OutsiderGroup,
     pub(super) applicant: Applicant,
     pub(super) credentials: Vec<String>,
     /// The parts of the applicant that are stand-ins.
     pub(super) unknowns: &'static [Unknown],
+}
+
+impl Profile {
+    pub(super) fn request(&self, concepts: &[&str]) -> Request {
+        Request {
+            applicant: self.applicant.clone(),
+            credentials: self.credentials.clone(),
+            concepts: concepts.iter().map(|&concept| concept.to_owned()).collect(),
+        }
+    }
+
+    pub(super) fn can_have_credentials(&self) -> bool {
+        matches!(self.applicant, Applicant::Staff { .. })
+    }
+
+    pub(super) fn also_with(&self, credentials: &[String]) -> Self {
+        Self { credentials: [&self.credentials, credentials].concat(), ..self.clone() }
+    }
 }
 
 pub(super) struct Audiences<'a> {
@@ -34,25 +51,18 @@ pub(super) struct Audiences<'a> {
     organisations_of_rules: HashMap<String, Organisation>,
     /// The outsiders whom facts and conditions name, by their near spelling.
     subjects: HashMap<String, Vec<&'a str>>,
-    /// Those that either policy requires, and those that its rules name.
-    credentials: BTreeSet<&'a str>,
-    credentials_of_rules: BTreeSet<&'a str>,
     /// No organisation and no user that a policy names is called this.
     other_name: String,
 }
 
 impl<'a> Audiences<'a> {
     pub(super) fn new(policies: [&'a Policy; 2], ontology: &'a Ontology, terms: &RuleTerms<'a>) -> Self {
-        let canonical = |name: &'a str| ontology.canonical(name).unwrap_or(name);
-        let credentials_of_rules: BTreeSet<&str> = terms.credentials.iter().copied().map(canonical).collect();
-        let mut credentials = credentials_of_rules.clone();
         let mut organisations: BTreeSet<Organisation> =
             terms.organisations.iter().filter_map(|name| name.parse().ok()).collect();
         let organisations_of_rules =
             organisations.iter().map(|named| (near_spelling(&named.to_string()), named.clone())).collect();
         for mapping in policies.into_iter().flat_map(Policy::mappings) {
             organisations.extend(mapping.open_to.organisations().cloned());
-            credentials.extend(mapping.requires.into_iter().map(canonical));
         }
 
         let mut subjects = terms.subjects.clone();
@@ -83,42 +93,21 @@ impl<'a> Audiences<'a> {
             users,
             organisations_of_rules,
             subjects: subjects.into_iter().into_group_map_by(|subject| near_spelling(subject)),
-            credentials,
-            credentials_of_rules,
             other_name: stand_in("other", name_parts),
         }
     }
 
-    /// A profile comes after every broader one that covers it.
-    pub(super) fn profiles(&self, credential_sets: &[Vec<String>]) -> impl Iterator<Item = Profile> {
+    /// Set by set, so that a profile comes after every broader one that covers it.
+    pub(super) fn of_organisations(&self, credential_sets: &[Vec<String>]) -> impl Iterator<Item = Profile> {
         let others = [OutsiderGroup::OtherMembers, OutsiderGroup::OtherPartners];
         let named = self.organisations.iter().cloned().map(OutsiderGroup::Organisation);
-        let of_organisations = credential_sets.iter().cartesian_product(others.into_iter().chain(named));
-        let of_users = self.users.iter().cloned().cartesian_product(credential_sets);
-        let pairs = of_organisations.map(|(credentials, group)| (group, credentials)).chain(of_users);
-        pairs.filter_map(|(group, credentials)| self.profile(group, credentials.clone()))
+        let pairs = credential_sets.iter().cartesian_product(others.into_iter().chain(named));
+        pairs.filter_map(|(credentials, group)| self.profile(group, credentials.clone()))
     }
 
-    /// A set comes after those that it counts as. Of many credentials, each is tried alone, each that a
-    /// rule names with each other one, and all together.
-    pub(super) fn credential_sets(&self, budget: &mut Budget) -> Limited<Vec<Vec<String>>> {
-        let named = || self.credentials.iter().copied();
-        let sets: Box<dyn Iterator<Item = Vec<&str>>> = if self.credentials.len() <= MAX_COMBINED {
-            Box::new(named().powerset())
-        } else {
-            let alone = named().map(|credential| vec![credential]);
-            let pairs = self.credentials_of_rules.iter().copied().cartesian_product(named());
-            let pairs = pairs.map(|(of_rule, other)| vec![of_rule, other]);
-            Box::new([Vec::new()].into_iter().chain(alone).chain(pairs).chain([named().collect()]))
-        };
-        let mut by_meaning = BTreeMap::new();
-        for set in sets {
-            budget.spend(self.credentials.len() * set.len())?;
-            let held: Vec<String> = set.into_iter().sorted_unstable().map(str::to_owned).collect();
-            let meaning: Vec<&str> = named().filter(|wanted| self.has_credential(&held, wanted)).collect();
-            by_meaning.entry((meaning.len(), meaning)).or_insert(held);
-        }
-        Ok(by_meaning.into_values().collect())
+    pub(super) fn of_users(&self, credential_sets: &[Vec<String>]) -> impl Iterator<Item = Profile> {
+        let pairs = self.users.iter().cloned().cartesian_product(credential_sets);
+        pairs.filter_map(|(group, credentials)| self.profile(group, credentials.clone()))
     }
 
     /// Nothing for a partner with credentials, since a partner never has one.
@@ -174,11 +163,7 @@ impl<'a> Audiences<'a> {
         !self.subjects.is_empty() && self.subjects.contains_key(&near_spelling(subject))
     }
 
-    /// Whether one of the `held` credentials is the `wanted` one, or a kind of it.
     pub(super) fn has_credential(&self, held: &[String], wanted: &str) -> bool {
-        held.iter().any(|own| match (self.ontology.find(own), self.ontology.find(wanted)) {
-            (Some(lower), Some(upper)) => self.ontology.kinds.is_at_or_below(lower, upper),
-            _ => own == wanted,
-        })
+        has_credential(self.ontology, held, wanted)
     }
 }

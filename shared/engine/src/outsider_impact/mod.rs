@@ -6,6 +6,8 @@
 mod access;
 mod audiences;
 mod budget;
+mod comparing;
+mod credentials;
 mod grant_holder;
 mod listing;
 mod live_grants;
@@ -20,16 +22,16 @@ mod resource_probes;
 mod route_probes;
 mod route_summary;
 mod rules;
+mod supposed_grants;
 
-use access::Difference;
 use audiences::Audiences;
-use budget::{Budget, Limited};
+use budget::Budget;
+use comparing::Comparison;
 use listing::Listing;
 pub use live_grants::LiveGrants;
 use prober::Prober;
 use probes::Probes;
 pub use report::{AccessChange, AudienceImpact, OutsiderGroup, RouteChange};
-use requests::obtainable;
 use rules::{OutsiderRules, RuleTerms};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -63,7 +65,7 @@ pub struct OutsiderImpact {
     /// The last item that covers an outsider speaks for them. If none does, nothing changes for them.
     #[serde(rename = "outsiders")]
     pub audiences: Vec<AudienceImpact>,
-    /// False if a limit was reached. More may then change than is listed.
+    /// False if a limit was reached. What is listed may then differ from what changes.
     #[serde(rename = "outsiders_complete")]
     pub is_complete: bool,
 }
@@ -98,29 +100,14 @@ impl OutsiderImpact {
                 Prober::new(before, rules_before, &terms, &probes),
                 Prober::new(after, rules_after, &terms, &probes),
             ];
-            let listed = list_audiences(&probers, &terms, &audiences, &mut listing, &mut budget);
+            let comparison = Comparison { probers: &probers, terms: &terms, audiences: &audiences };
+            let listed = comparison.list(&mut listing, &mut budget);
             // With a budget of their own, the grants that happen to be live never decide what is listed.
             let counted =
                 grants.count_changed(&probers, &terms, &audiences, &mut listing, &mut Budget::new(max_steps));
-            is_complete = listed.is_ok() && counted.is_ok();
+            is_complete = listed.is_ok() && counted.is_ok() && !budget.has_untried_cases();
         }
         grants.count_revoked(&mut listing);
         Self { audiences: listing.finish(), is_complete }
     }
-}
-
-fn list_audiences<'a>(
-    [before, after]: &[Prober<'_, 'a>; 2],
-    terms: &RuleTerms<'a>,
-    audiences: &Audiences<'a>,
-    listing: &mut Listing<'_, 'a>,
-    budget: &mut Budget,
-) -> Limited<()> {
-    let credential_sets = audiences.credential_sets(budget)?;
-    for profile in audiences.profiles(&credential_sets) {
-        let had = obtainable(before, terms, &profile, budget)?;
-        let has = obtainable(after, terms, &profile, budget)?;
-        listing.add(profile, Difference::between(&had, &has), after.probes, budget)?;
-    }
-    Ok(())
 }

@@ -6,7 +6,6 @@ use super::access::{Certainty, Doubt, EffectiveAccess};
 use super::budget::{Budget, Limited};
 use super::grant_holder::GrantHolder;
 use super::probes::{Probe, Probes};
-use super::route_probes::RouteProbe;
 use super::rules::{OutsiderRule, OutsiderRules, RuleTerms, Unknown};
 use crate::deciding::{Decider, Ground, Outlook, Outsider, Source, Standing};
 use crate::granting::GrantedRole;
@@ -103,15 +102,12 @@ impl<'p, 'a> Prober<'p, 'a> {
         &self,
         holder: &GrantHolder<'_>,
         probe: Probe<'a>,
-        covering: &[&str],
+        covering: &[&'a str],
         access: &mut EffectiveAccess<'a>,
         budget: &mut Budget,
     ) -> Limited<()> {
-        let permissions = match probe {
-            Probe::Route(route) => &self.guards(route),
-            Probe::Action { .. } => covering,
-        };
-        let roles = holder.roles_with_only(permissions, self.rules_depend_on_roles);
+        let permissions = self.needed_for(probe, covering);
+        let roles = holder.roles_with_only(&permissions, self.rules_depend_on_roles);
         let size = permissions.len() + roles.len();
         budget.spend_on_items(size + self.rules.open_ended_count())?;
         let unsettled =
@@ -147,8 +143,9 @@ impl<'p, 'a> Prober<'p, 'a> {
         Ok(())
     }
 
-    /// The permissions that can open a request, or be needed as well for it.
-    pub(super) fn guards(&self, route: RouteProbe) -> Vec<&'a str> {
+    /// The permissions that cover a probe. A request may need those of other routes as well.
+    pub(super) fn needed_for(&self, probe: Probe<'a>, covering: &[&'a str]) -> Vec<&'a str> {
+        let Probe::Route(route) = probe else { return covering.to_vec() };
         let guards = self.probes.routes.patterns(route).flat_map(|pattern| &pattern.guards);
         guards.map(|&(permission, _)| permission).collect()
     }

@@ -2,6 +2,7 @@
 //!
 //! Asking for one concept at a time finds most of it. Asking for several can give more in two ways: a
 //! route may need a second permission, and a handed role escapes denies that bind a generated one.
+//! The likely requests for those come next. Only if some grant could still give more are all the others made.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
@@ -14,12 +15,12 @@ use super::grant_holder::GrantHolder;
 use super::prober::{Candidates, Prober};
 use super::probes::Probe;
 use super::rules::RuleTerms;
+use super::supposed_grants::SupposedGrants;
 use crate::deciding::Outsider;
-use crate::denial::Reason;
 use crate::granting::{GrantedRole, Outcome, Request};
 
-/// Of up to so many concepts, every combination is tried.
-const MAX_COMBINED: usize = 6;
+/// Where the likely requests leave a doubt, every combination of up to so many concepts is tried.
+const MAX_COMBINED: usize = 10;
 /// Granting takes about as long as so many decisions, and one more for each permission.
 const STEPS_PER_REQUEST: usize = 3;
 
@@ -31,8 +32,8 @@ struct Search<'s, 'a> {
     /// The probes that a granted permission covers, and that no grant so far is certain to give.
     blocked: BTreeSet<Probe<'a>>,
     tried: HashSet<Vec<GrantedRole>>,
-    /// For each permission, the concept that gives it with the fewest others, and their number.
-    narrowest: HashMap<&'a str, (usize, &'s str)>,
+    /// For each permission, the concepts that give it, each after the number of permissions that it gives.
+    giving: HashMap<&'a str, BTreeSet<(usize, &'s str)>>,
 }
 
 /// With every role on, and nothing held.
@@ -53,15 +54,16 @@ pub(super) fn obtainable<'a>(
         access: EffectiveAccess::default(),
         blocked: BTreeSet::new(),
         tried: HashSet::new(),
-        narrowest: HashMap::new(),
+        giving: HashMap::new(),
     };
     for &concept in &concepts {
         search.ask_alone(concept)?;
     }
     search.ask_for_guarding_routes()?;
     if terms.depend_on_roles {
-        search.ask_for_roles(&concepts)?;
+        search.ask_for_roles()?;
     }
+    search.ask_for_the_rest(terms, &concepts)?;
     Ok(search.access)
 }
 
@@ -71,8 +73,7 @@ impl<'s, 'a> Search<'s, 'a> {
         let permissions = self.prober.permissions_of(&outcome.roles);
         let offer = (permissions.len(), concept);
         for permission in permissions {
-            let narrowest = self.narrowest.entry(permission).or_insert(offer);
-            *narrowest = offer.min(*narrowest);
+            self.giving.entry(permission).or_default().insert(offer);
         }
         self.try_all(&request, outcome)
     }
@@ -81,8 +82,7 @@ impl<'s, 'a> Search<'s, 'a> {
     fn ask_for_guarding_routes(&mut self) -> Limited<()> {
         let mut by_concepts = BTreeMap::<Vec<&str>, Candidates<'a>>::new();
         for &probe in &self.blocked {
-            let Probe::Route(route) = probe else { continue };
-            let permissions = self.prober.guards(route);
+            let permissions = self.prober.needed_for(probe, &[]);
             self.budget.spend_on_items(permissions.len())?;
             let concepts = self.concepts_for(permissions.iter().copied());
             if concepts.len() > 1 {
@@ -92,31 +92,20 @@ impl<'s, 'a> Search<'s, 'a> {
         for (concepts, probes) in by_concepts {
             let (request, outcome) = self.grant(&concepts)?;
             self.try_probes(&request, &outcome.roles, &probes)?;
-            if outcome.denied.iter().any(|denial| denial.reason == Reason::Conflict) {
-                for fewer in combinations(&concepts) {
-                    let (request, outcome) = self.grant(&fewer)?;
-                    self.try_probes(&request, &outcome.roles, &probes)?;
-                }
-            }
         }
         Ok(())
     }
 
-    fn ask_for_roles(&mut self, offered: &[&'s str]) -> Limited<()> {
+    fn ask_for_roles(&mut self) -> Limited<()> {
         if self.blocked.is_empty() {
             return Ok(());
         }
         let policy = self.prober.snapshot.policy();
         let mut requests = BTreeSet::new();
-        if offered.len() <= MAX_COMBINED {
-            requests.extend(combinations(offered));
-        } else {
-            for (_, role) in policy.roles().iter() {
-                self.budget.spend_on_items(role.authorised.len())?;
-                requests.insert(
-                    self.concepts_for(role.authorised.iter().map(|id| policy.permissions().name(id))),
-                );
-            }
+        for (_, role) in policy.roles().iter() {
+            self.budget.spend_on_items(role.authorised.len())?;
+            requests
+                .insert(self.concepts_for(role.authorised.iter().map(|id| policy.permissions().name(id))));
         }
         for concepts in requests.iter().filter(|concepts| concepts.len() > 1) {
             let (request, outcome) = self.grant(concepts)?;
@@ -125,18 +114,54 @@ impl<'s, 'a> Search<'s, 'a> {
         Ok(())
     }
 
+    /// Any concept can change which roles are handed over. If that does not matter, only those matter that give
+    /// what the probe needs.
+    fn ask_for_the_rest(&mut self, terms: &RuleTerms<'_>, offered: &[&'s str]) -> Limited<()> {
+        if self.blocked.is_empty() {
+            return Ok(());
+        }
+        let supposed = SupposedGrants::new(self.prober, terms, self.profile, &self.access.permissions);
+        let candidates = self.prober.candidates(&self.access.permissions, self.budget)?;
+        let mut choices = BTreeSet::<Vec<&str>>::new();
+        for &probe in &self.blocked {
+            let mut needed = self.prober.needed_for(probe, candidates.get(&probe).map_or(&[], Vec::as_slice));
+            needed.retain(|permission| self.giving.contains_key(permission));
+            needed.sort_unstable();
+            needed.dedup();
+            self.budget.spend_on_items(needed.len())?;
+            let may_need_several = matches!(probe, Probe::Route(_)) && needed.len() > 1;
+            if (terms.depend_on_roles || may_need_several)
+                && supposed.could_improve(&self.access, probe, &needed, self.budget)?
+            {
+                if terms.depend_on_roles {
+                    choices.insert(offered.to_vec());
+                    break;
+                }
+                let offers = needed.iter().filter_map(|permission| self.giving.get(permission)).flatten();
+                choices.insert(offers.map(|&(_, concept)| concept).sorted_unstable().dedup().collect());
+            }
+        }
+        for concepts in choices {
+            if concepts.len() > MAX_COMBINED {
+                self.budget.leave_cases_untried();
+                continue;
+            }
+            for combination in concepts.into_iter().powerset().filter(|combination| combination.len() > 1) {
+                let (request, outcome) = self.grant(&combination)?;
+                self.try_all(&request, outcome)?;
+            }
+        }
+        Ok(())
+    }
+
     /// What to ask for, to get as many of the permissions as can be had and little else.
     fn concepts_for(&self, permissions: impl IntoIterator<Item = &'a str>) -> Vec<&'s str> {
-        let offers = permissions.into_iter().filter_map(|permission| self.narrowest.get(permission));
+        let offers = permissions.into_iter().filter_map(|permission| self.giving.get(permission)?.first());
         offers.map(|&(_, concept)| concept).sorted_unstable().dedup().collect()
     }
 
     fn grant(&mut self, concepts: &[&str]) -> Limited<(Request, Outcome)> {
-        let request = Request {
-            applicant: self.profile.applicant.clone(),
-            credentials: self.profile.credentials.clone(),
-            concepts: concepts.iter().map(|&concept| concept.to_owned()).collect(),
-        };
+        let request = self.profile.request(concepts);
         let outcome = self.prober.snapshot.admit(&request).decide_on_duty();
         self.budget.spend(STEPS_PER_REQUEST + outcome.permissions.len())?;
         Ok((request, outcome))
@@ -175,10 +200,4 @@ impl<'s, 'a> Search<'s, 'a> {
         }
         Ok(())
     }
-}
-
-/// Every choice of two or more. Of many concepts, only the pairs.
-fn combinations<'c>(concepts: &[&'c str]) -> impl Iterator<Item = Vec<&'c str>> {
-    let largest = if concepts.len() <= MAX_COMBINED { concepts.len() } else { 2 };
-    (2..=largest).flat_map(|size| concepts.iter().copied().combinations(size))
 }

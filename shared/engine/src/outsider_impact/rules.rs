@@ -48,6 +48,8 @@ pub(super) struct RuleTerms<'a> {
     pub(super) resource_ids: BTreeSet<&'a str>,
     /// It matters which roles a grant was handed.
     pub(super) depend_on_roles: bool,
+    /// A condition reads them, so that a further role may give access as well as take it.
+    pub(super) read_roles: bool,
     pub(super) depend_on_facts: bool,
     /// A condition can tell any two holders apart by their names.
     pub(super) read_any_subject: bool,
@@ -138,6 +140,7 @@ impl<'a> RuleTerms<'a> {
             }
             (Input::SubjectProperties, Some("roles")) => {
                 self.depend_on_roles = true;
+                self.read_roles = true;
                 return None;
             }
             (Input::SubjectProperties | Input::ActionProperties | Input::Context, _) => {

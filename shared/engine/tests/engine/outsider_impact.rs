@@ -464,3 +464,59 @@ fn the_listed_routes_are_exactly_the_requests_that_the_gateway_would_answer_diff
     });
     outcome.unwrap();
 }
+
+/// A policy with `browse`, and so many more permissions that each have a concept and a credential of their own.
+fn with_many_credentials(count: usize, browse: &str, rest: &str) -> Snapshot {
+    let concepts = repeated(count, |place| format!("k{place}: {{}}, c{place}: {{}}, "));
+    let permissions = repeated(count, |place| {
+        format!("p{place}: {{concept: k{place}, requires: c{place}, routes: ['GET /{place}']}}, ")
+    });
+    let ontology = crate::scenario::ontology(&format!("concepts: {{query: {{}}, {concepts}}}"));
+    let policy = format!("permissions: {{{permissions} browse: {{concept: query, {browse}}}}}\n{rest}");
+    Snapshot::parse(&policy, ontology.into()).unwrap().value
+}
+
+fn lines_between(before: &Snapshot, after: &Snapshot) -> (Vec<String>, bool) {
+    let impact = OutsiderImpact::between(before, after, &LiveGrants::default());
+    (impact.audiences.iter().map(line).collect(), impact.is_complete)
+}
+
+#[test]
+fn every_set_of_the_credentials_that_matter_is_compared_however_many_others_there_are() {
+    let before = with_many_credentials(30, "requires: c0, routes: ['GET /1', 'GET /2']", "");
+    let after = with_many_credentials(30, "requires: c0, routes: []", "");
+    let expected = [
+        "* +c0: loses GET /1, GET /2",
+        "* +c0 +c1: loses GET /2",
+        "* +c0 +c2: loses GET /1",
+        "* +c0 +c1 +c2: ",
+    ];
+    assert_eq!(lines_between(&before, &after), (expected.map(String::from).into(), true));
+}
+
+#[test]
+fn an_answer_is_not_called_complete_if_sets_of_credentials_were_left_untried() {
+    let before = with_many_credentials(13, "action: read", "");
+    let after = with_many_credentials(13, "action: read", "rules: {effect: deny, action: GET}");
+    let (lines, is_complete) = lines_between(&before, &after);
+    assert!(!is_complete && lines.contains(&"* +c12: loses GET /12".to_owned()));
+}
+
+#[test]
+fn an_answer_is_not_called_complete_if_requests_that_might_give_more_were_left_untried() {
+    let policy = |count: usize, rules: &str| {
+        let concepts = repeated(count, |place| format!("k{place}: {{}}, "));
+        let permissions = repeated(count, |place| format!("p{place}: {{concept: k{place}}}, "));
+        let ontology = crate::scenario::ontology(&format!("concepts: {{query: {{}}, {concepts}}}"));
+        // Whoever could be handed `reader` is handed `dealer` in its place.
+        let text = format!(
+            "permissions: {{{permissions} browse: {{concept: query, action: read}}, bid: {{concept: query}}}}
+roles: {{reader: {{permissions: browse}}, dealer: {{permissions: [browse, bid]}}}}\nrules: [{rules}]"
+        );
+        Snapshot::parse(&text, ontology.into()).unwrap().value
+    };
+    for (count, role, is_complete) in [(5, "dealer", true), (20, "dealer", false), (20, "reader", true)] {
+        let denied = policy(count, &format!("{{effect: deny, subject: {{role: {role}}}}}"));
+        assert_eq!(lines_between(&policy(count, ""), &denied).1, is_complete, "{count} {role}");
+    }
+}

@@ -29,13 +29,6 @@ const PATHS: [Name; 10] = [
     "/admin",
 ];
 
-/// The dry run tries every combination of up to six concepts.
-fn offer_at_most_six_concepts(world: &mut World) {
-    let last = world.concepts.len() - 1;
-    world.permissions.iter_mut().for_each(|permission| permission.concepts.remove(last));
-    world.roles.iter_mut().for_each(|role| role.concepts.remove(last));
-}
-
 /// The dry run tries every route again for each set of credentials, which is slow in a debug build.
 fn ignore_credentials(world: &mut World) {
     world.permissions.iter_mut().for_each(|permission| permission.requires.clear());
@@ -113,7 +106,6 @@ fn outsider_impact_is_the_real_difference(vocabulary: &'static Vocabulary, cases
     let inputs = (before_and_after(vocabulary), outsiders, queries(vocabulary, 1), prop::bool::weighted(0.3));
     check(cases, inputs, |((mut before, mut after), outsiders, contexts, has_conditions), tally| {
         for world in [&mut before, &mut after] {
-            offer_at_most_six_concepts(world);
             if vocabulary.has_routes() {
                 ignore_credentials(world);
             }
