@@ -18,6 +18,7 @@ mod membership;
 mod name_history;
 mod oauth;
 mod policy;
+mod refusal;
 mod reloading;
 mod secret_setting;
 mod sections;

@@ -13,6 +13,7 @@ use crate::agent::{Agent, State};
 use crate::asking;
 use crate::grants::{self, Revoked};
 use crate::name_history::Renames;
+use crate::refusal::refusal;
 use crate::walls::{self, WeakenedSide};
 
 pub(crate) const TOPIC: Topic = Topic("agent");
@@ -103,7 +104,7 @@ impl Transition {
         if Arc::ptr_eq(earlier, later) {
             return Ok(Renames::default());
         }
-        if self.agent.membership.is_none() {
+        let changes = if self.agent.membership.is_none() {
             // No name has gone abroad, so only what a rename leaves behind at home matters.
             let mut changes = match only {
                 Some(ids) => UserHistory::default().follow_only(earlier, later, ids),
@@ -112,10 +113,17 @@ impl Transition {
             changes.retain(|change| {
                 matches!(change.kind, NameChangeKind::UserStillNamed | NameChangeKind::UserUnbound)
             });
-            return Renames::audited(transaction, changes).await;
+            changes
+        } else {
+            let changes = self.from.names.follow(transaction, earlier, later, only).await?;
+            asking::rename_all(transaction, &changes).await?;
+            changes
+        };
+        let unbound = changes.iter().filter(|change| change.kind == NameChangeKind::UserUnbound);
+        let unbound: Vec<_> = unbound.map(|change| &change.message).collect();
+        if !unbound.is_empty() {
+            return Err(refusal(&unbound));
         }
-        let changes = self.from.names.follow(transaction, earlier, later, only).await?;
-        asking::rename_all(transaction, &changes).await?;
         Renames::audited(transaction, changes).await
     }
 

@@ -126,7 +126,9 @@ pub use outsider_impact::{
     AccessChange, AudienceImpact, LiveGrants, OutsiderGroup, OutsiderImpact, RouteChange,
 };
 pub use period::{InvalidPeriod, Period};
-pub use policy::{CarriedEdits, Effect, EntryEdit, EntryKey, GRANT_TYPE, Policy, Route, RouteRefusal, Scope};
+pub use policy::{
+    CarriedEdits, Effect, EntryEdit, EntryKey, GRANT_TYPE, Policy, Readmission, Route, RouteRefusal, Scope,
+};
 pub use problem::{Checked, Position, Problem, Problems, Report, Severity};
 pub use question::{Action, Described, Entity, Properties, Question};
 pub use relations::{Fact, InvalidFact, Step};

@@ -23,12 +23,20 @@ pub(crate) fn loosely(name: &str) -> Cow<'_, str> {
     } else if name.is_ascii() {
         return Cow::Owned(trimmed(name).to_ascii_lowercase());
     }
+    Cow::Owned(trimmed(&folded(name)).to_owned())
+}
+
+/// Any text without its case, width and invisible characters. Nothing is trimmed, so it suits a piece of a name.
+pub(crate) fn folded(name: &str) -> String {
+    if name.is_ascii() {
+        return name.to_ascii_lowercase();
+    }
     // By way of upper case, since `ſ`, `ı` and `İ` all have a case partner in ASCII.
     let visible = name.chars().filter(|&letter| !is_invisible(letter));
     let upper = visible.nfkc().flat_map(char::to_uppercase);
     let lower: String = upper.filter_map(|letter| letter.to_lowercase().next()).nfc().collect();
     // Lower-casing `İ` in full leaves a dot above the `i`.
-    Cow::Owned(trimmed(&lower.replace("i\u{307}", "i")).to_owned())
+    lower.replace("i\u{307}", "i")
 }
 
 /// A quick test that most names pass, and only those that are their own loose form.

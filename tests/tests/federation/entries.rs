@@ -187,7 +187,7 @@ fn a_tag_is_not_given_again_after_its_entry_was_removed() {
 }
 
 #[test]
-fn a_rename_takes_nobody_out_from_under_a_deny_unannounced() {
+fn a_rename_takes_nobody_out_from_under_a_deny() {
     let office = alone(
         "users: {ann: {}}\ngroups: {suspended: {}}\nfacts: [[user:ann, blocked, record:r1]]
 rules: [{effect: permit}, {effect: deny, action: write, subject: {group: suspended}}, {effect: deny, via: blocked}]",
@@ -202,8 +202,45 @@ rules: [{effect: permit}, {effect: deny, action: write, subject: {group: suspend
         [false, false, true]
     );
 
-    let dropped = office.put("/api/v1/users/anna?dry_run=true").json(json!({})).ok();
-    assert_eq!(dropped["renames"][0]["kind"], "user_unbound");
+    let drop_the_line = || office.put("/api/v1/users/anna").json(json!({}));
+    assert!(drop_the_line().problem(422).contains("must keep `renamed_from: ann`"));
+    assert!(!permits(&office, "anna", "read", "r1"));
+    office.put("/api/v1/facts/user:anna/blocked/record:r1").ok();
+    office.delete("/api/v1/facts/user:ann/blocked/record:r1").ok();
+    drop_the_line().ok();
+    assert!(!permits(&office, "anna", "read", "r1"));
+}
+
+#[test]
+fn a_former_id_must_be_kept_while_any_kind_of_deny_can_reach_it() {
+    for (rest, is_refused) in [
+        ("groups: {held: {members: ann}}\nrules: {effect: deny, subject: {group: held}}", true),
+        ("groups: {held: {members: [ann, anna]}}\nrules: {effect: deny, subject: {group: held}}", false),
+        ("groups: {held: {members: ann, roles: temp}}\nrules: {effect: deny, subject: {role: temp}}", true),
+        ("groups: {held: {members: ann}}\nrules: {effect: permit, subject: {group: held}}", false),
+        ("rules: {effect: deny, subject: {user: ann}}", true),
+        ("rules: {effect: deny, when: \"subject.id in ['ann']\"}", true),
+    ] {
+        let policy = |users: &str| format!("roles: {{temp: {{}}}}\nusers: {{{users}}}\n{rest}");
+        let office = alone(&policy("ann: {}, anna: {renamed_from: ann}"));
+        let status =
+            |users: &str| office.put("/api/v1/policy?dry_run=true").body(&policy(users)).send().status;
+        assert_eq!(status("ann: {}, anna: {}"), if is_refused { 422 } else { 200 }, "{rest}");
+        assert_eq!(status("ann: {separate_from: anna}, anna: {}"), 200, "{rest}");
+    }
+}
+
+#[test]
+fn renaming_a_group_does_not_take_back_a_member_who_was_removed() {
+    let office = alone(OFFICE);
+    office.delete("/api/v1/groups/signers/members/ann").ok();
+    let renamed = OFFICE.replace("signers:", "signatories:");
+    let refusal = office.put("/api/v1/policy").body(&renamed).problem(422);
+    assert!(refusal.contains("`ann` was removed from the group `signers`"), "{refusal}");
+    assert!(!permits(&office, "ann", "sign", "r1"));
+
+    office.apply(&renamed.replace("members: ann", "members: bob"));
+    assert_eq!(["ann", "bob"].map(|user| permits(&office, user, "sign", "r1")), [false, true]);
 }
 
 #[test]

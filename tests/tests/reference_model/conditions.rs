@@ -17,11 +17,12 @@ pub(crate) enum Condition {
 }
 
 pub(crate) struct Variables<'a> {
-    pub(crate) subject_id: &'a str,
     pub(crate) subject: &'a Properties,
-    pub(crate) resource_id: &'a str,
     pub(crate) resource: &'a Properties,
     pub(crate) context: &'a Properties,
+    /// Whether the subject, or the resource, goes by an id. For a deny, that takes in their near spellings.
+    pub(crate) is_subject: &'a dyn Fn(&str) -> bool,
+    pub(crate) is_resource: &'a dyn Fn(Name) -> bool,
 }
 
 impl Condition {
@@ -44,13 +45,13 @@ impl Condition {
         let is_risky = || Some(of.context.get("risk")?.as_i64()? > 5);
         match self {
             Self::Senior => Some(of.subject.get("level")?.as_i64()? >= 2),
-            Self::Owner => Some(of.resource.get("owner")?.as_str()? == of.subject_id),
+            Self::Owner => Some((of.is_subject)(of.resource.get("owner")?.as_str()?)),
             Self::Secret => of.resource.get("secret")?.as_bool(),
             Self::KnownRisk if of.context.contains_key("risk") => is_risky(),
             Self::KnownRisk => Some(false),
             Self::RiskWithMargin => Some(of.context.get("risk")?.as_f64()? + 0.5 > 5.0),
             Self::Markup => Some(of.context.get("note")?.as_str()?.contains("</script>")),
-            Self::ResourceIs(id) => Some(of.resource_id == id),
+            Self::ResourceIs(id) => Some((of.is_resource)(id)),
             Self::RiskOrSenior => match (is_risky(), Self::Senior.value(of)) {
                 (Some(true), _) | (_, Some(true)) => Some(true),
                 (first, second) => first.and(second),

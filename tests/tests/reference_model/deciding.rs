@@ -335,12 +335,18 @@ impl<'a> Setting<'a> {
     }
 
     fn conditions_hold(&self, rule: &Rule, reading: Reading<'_>) -> bool {
-        let on_fault = (rule.effect == Effect::Deny) != self.is_lenient;
+        let is_deny = rule.effect == Effect::Deny;
+        let on_fault = is_deny != self.is_lenient;
         let is_true = rule.when.is_none_or(|condition| {
             let variables = Variables {
-                subject_id: if self.grant.is_some() { "g" } else { reading.user },
+                is_subject: &|id| match self.grant {
+                    Some(_) => id == "g",
+                    None => id == reading.user || (is_deny && self.known.is_taken_for_user(reading.user, id)),
+                },
                 subject: &self.world.user_properties(reading.user, &reading.query.of_user),
-                resource_id: reading.resource.id,
+                is_resource: &|id| {
+                    id == reading.resource.id || (is_deny && self.known.is_taken_for(reading.resource, id))
+                },
                 resource: &self.world.resource_properties(reading.stored_as, &reading.query.of_resource),
                 context: &reading.query.context,
             };

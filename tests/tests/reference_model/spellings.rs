@@ -56,6 +56,23 @@ impl<'a> Known<'a> {
         near.filter(|id| !(is_stored(id) && is_stored(asked))).chain([asked]).collect()
     }
 
+    /// Where a deny's condition compares the user's id with another.
+    pub(crate) fn is_taken_for_user(&self, asked: Name, id: &str) -> bool {
+        let is_stored = |id: &str| self.world.users.contains_key(id);
+        is_near(id, asked) && !(is_stored(id) && is_stored(asked))
+    }
+
+    /// Where a deny's condition compares the resource's id with another. A path's final slash does not count.
+    pub(crate) fn is_taken_for(&self, asked: Entity, id: Name) -> bool {
+        if is_near(asked.kind, "route") && asked.id.starts_with('/') {
+            let [own, other] = [asked.id, id].map(|path| path.strip_suffix('/').unwrap_or(path).split('/'));
+            return own.clone().count() == other.clone().count()
+                && own.zip(other).all(|(own, other)| own == other || is_near(own, other));
+        }
+        let is_stored = |id| self.world.resources.contains_key(&entity(asked.kind, id));
+        is_near(id, asked.id) && !(is_stored(id) && is_stored(asked.id))
+    }
+
     pub(crate) fn actions_near(&self, asked: usize, resource: Entity) -> Set {
         let mut meant = vec![asked];
         if is_near(ACTION_NAMES[asked], "HEAD") && resource.kind == "route" {

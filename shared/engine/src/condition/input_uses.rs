@@ -32,12 +32,14 @@ pub(super) fn collect<'a>(part: &'a Expression, uses: &mut Vec<InputUse<'a>>) {
 
 fn direct_use(part: &Expression) -> Option<InputUse<'_>> {
     match &part.form {
-        Form::Has(map, key) => input_under(map, Some(key), Usage::Presence),
+        Form::Has(map, key) => {
+            Some(InputUse { input: whole_input(map)?, key: Some(key), usage: Usage::Presence })
+        }
         Form::Binary(Operator::Equal | Operator::Unequal | Operator::In, operands) => {
             let [left, right] = &**operands;
             comparison(left, right).or_else(|| comparison(right, left))
         }
-        _ => input_or_key(part, Usage::Other),
+        _ => input_or_key(part).map(|(input, key)| InputUse { input, key, usage: Usage::Other }),
     }
 }
 
@@ -46,7 +48,8 @@ fn comparison<'a>(variable: &'a Expression, constant: &'a Expression) -> Option<
         Value::List(List::Built(Shared::Computed(items))) => items.iter().map(text).collect::<Option<_>>()?,
         single => vec![text(single)?],
     };
-    input_or_key(variable, Usage::ComparedWith(texts))
+    let (input, key) = input_or_key(variable)?;
+    Some(InputUse { input, key, usage: Usage::ComparedWith(texts) })
 }
 
 fn text<'a>(value: &'a Value<'static>) -> Option<&'a str> {
@@ -56,25 +59,26 @@ fn text<'a>(value: &'a Value<'static>) -> Option<&'a str> {
     }
 }
 
-fn input_or_key<'a>(part: &'a Expression, usage: Usage<'a>) -> Option<InputUse<'a>> {
+/// The input that the part is, or of which it is one key.
+pub(super) fn input_or_key(part: &Expression) -> Option<(Input, Option<&str>)> {
     match &part.form {
-        Form::Field(map, key) => input_under(map, Some(key), usage),
+        Form::Field(map, key) => Some((whole_input(map)?, Some(key))),
         Form::Index(operands) | Form::OptionalIndex(operands) => {
             let [map, key] = &**operands;
-            input_under(map, Some(text(key.constant()?)?), usage)
+            Some((whole_input(map)?, Some(text(key.constant()?)?)))
         }
-        _ => input_under(part, None, usage),
+        _ => Some((whole_input(part)?, None)),
     }
 }
 
-fn input_under<'a>(part: &Expression, key: Option<&'a str>, usage: Usage<'a>) -> Option<InputUse<'a>> {
+fn whole_input(part: &Expression) -> Option<Input> {
     match part.form {
-        Form::Input(input) => Some(InputUse { input, key, usage }),
+        Form::Input(input) => Some(input),
         _ => None,
     }
 }
 
-fn operands(part: &Expression) -> Vec<&Expression> {
+pub(super) fn operands(part: &Expression) -> Vec<&Expression> {
     match &part.form {
         Form::Constant(_) | Form::Input(_) | Form::Variable(_) | Form::Key(_) => Vec::new(),
         Form::And(terms) | Form::Or(terms) => terms.iter().collect(),

@@ -4,9 +4,10 @@ use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeMap;
 
 use super::membership::MembershipFor;
+use super::names_in_conditions::NamesInConditions;
 use super::subject::Outside;
 use super::{Decider, Outlook, Resource, Subject};
-use crate::condition::{Fault, Inputs};
+use crate::condition::{Condition, Fault, Inputs};
 use crate::near_spelling::are_near;
 use crate::policy::{Bucket, Effect, FEW, Policy, ResourceSelector, Rule, SubjectSelector, USER_TYPE};
 use crate::properties::{Layer, StoredProperties};
@@ -195,7 +196,7 @@ impl<'a> ResolvedQuestion<'a> {
         if let Some(bar) = (*effect == Effect::Permit).then(|| self.bar_to_permit(id)).flatten() {
             return Some(bar);
         }
-        let fault = match when.as_ref().map(|when| self.with_inputs(|inputs| when.holds(inputs))) {
+        let fault = match when.as_ref().map(|when| self.holds(when, *effect)) {
             Some(_) if self.decider.doubted.binary_search(&id).is_ok() => Some(Obstacle::OverBudget),
             Some(Ok(false)) => return Some(Obstacle::ConditionIsFalse),
             Some(Err(fault)) => Some(Obstacle::Fault(fault)),
@@ -206,6 +207,13 @@ impl<'a> ResolvedQuestion<'a> {
             Some(None) => Some(Obstacle::OverBudget),
             Some(Some(true)) | None => fault,
         }
+    }
+
+    fn holds(&self, condition: &Condition, effect: Effect) -> Result<bool, Fault> {
+        self.with_inputs(|inputs| match effect {
+            Effect::Permit => condition.holds(inputs),
+            Effect::Deny => condition.holds_by_any_name(inputs, &NamesInConditions(self)),
+        })
     }
 
     /// Nothing if finding out takes more work than is allowed.

@@ -24,6 +24,23 @@ pub struct CarriedEdits {
     pub moved: Vec<(EntryKey, EntryEdit)>,
     /// The kept edits that are new: memberships of renamed users whose former ids keep theirs too.
     pub copied: Vec<EntryEdit>,
+    /// Removals that the new text may undo by renaming a group. A text that has any should be refused.
+    pub readmissions: Vec<Readmission>,
+}
+
+/// A user who was removed from a group that the new text drops, and whom that text newly lists in another.
+#[derive(Debug, thiserror::Error)]
+#[error(
+    "`{user}` was removed from the group `{dropped}` by a single edit. This policy drops `{dropped}` and newly lists \
+     `{listed_as}` in `{group}`, which may be that group renamed. Leave `{listed_as}` out of that list; if they do \
+     belong there, add them afterwards."
+)]
+pub struct Readmission {
+    user: String,
+    dropped: String,
+    /// The user's id in the new text.
+    listed_as: String,
+    group: String,
 }
 
 impl CarriedEdits {
@@ -38,6 +55,7 @@ impl CarriedEdits {
         let before = Written::read(before, &edited);
         let mut after = Written::read(after, &edited);
         after.renamed_users.retain(|former, id| former != id && before.renamed_users.get(former) != Some(id));
+        carried.readmissions = after.readmissions(&before, &edits);
         let leaves = |key: &EntryKey| matches!(key, EntryKey::Membership { user, .. } if after.renamed_users.contains_key(user));
         let mut taken_names: HashSet<_> = edited.into_iter().filter(|key| !leaves(key)).collect();
         let arrivals: HashSet<_> = after.renamed_users.values().cloned().collect();
@@ -90,6 +108,9 @@ struct Written {
     entries: HashMap<EntryKey, serde_json::Value>,
     /// The new id for each `renamed_from`.
     renamed_users: HashMap<String, String>,
+    groups: HashSet<String>,
+    /// The groups that list each user whose memberships were edited, or who is renamed.
+    listings: HashMap<String, Vec<String>>,
     /// By their places, as `#3`.
     unnamed_rules: HashMap<String, serde_json::Value>,
     /// The places of the unnamed permits that no edit has followed yet, by their definitions.
@@ -115,6 +136,8 @@ impl Written {
             }
         }
         let renamed: HashSet<_> = renamed_users.values().map(String::as_str).collect();
+        let mut groups = HashSet::default();
+        let mut listings = HashMap::<String, Vec<String>>::default();
         let mut note = |key: EntryKey, node: &Node| {
             let is_member = match &key {
                 EntryKey::User(id) => members.contains(id.as_str()),
@@ -129,8 +152,12 @@ impl Written {
             note(EntryKey::User(id.text.to_string()), node);
         }
         for (group, ref node) in fields.section("groups", report).iter() {
+            groups.insert(group.text.to_string());
             for member in Fields::any(node).each_item("members") {
                 let Some(user) = member.text(report) else { continue };
+                if members.contains(&*user.text) || renamed.contains(&*user.text) {
+                    listings.entry(user.text.to_string()).or_default().push(group.text.to_string());
+                }
                 note(
                     EntryKey::Membership { user: user.text.to_string(), group: group.text.to_string() },
                     &member,
@@ -158,7 +185,33 @@ impl Written {
             }
             written.unnamed_rules.insert(name_by_place(place), rule);
         }
-        Self { renamed_users, ..written }
+        Self { renamed_users, groups, listings, ..written }
+    }
+
+    fn groups_listing(&self, user: &str) -> &[String] {
+        self.listings.get(user).map_or(&[], Vec::as_slice)
+    }
+
+    fn readmissions(&self, before: &Self, edits: &[EntryEdit]) -> Vec<Readmission> {
+        let mut readmissions = Vec::new();
+        for edit in edits.iter().filter(|edit| edit.definition.is_none()) {
+            let EntryKey::Membership { user, group: dropped } = &edit.entry else { continue };
+            if self.groups.contains(dropped) || !before.entries.contains_key(&edit.entry) {
+                continue;
+            }
+            let earlier_groups: HashSet<_> = before.groups_listing(user).iter().collect();
+            for listed_as in [user].into_iter().chain(self.renamed_users.get(user)) {
+                let new_group =
+                    self.groups_listing(listed_as).iter().find(|group| !earlier_groups.contains(group));
+                readmissions.extend(new_group.map(|group| Readmission {
+                    user: user.clone(),
+                    dropped: dropped.clone(),
+                    listed_as: listed_as.clone(),
+                    group: group.clone(),
+                }));
+            }
+        }
+        readmissions
     }
 
     fn has_user(&self, id: &str) -> bool {

@@ -263,3 +263,43 @@ fn a_ceiling_that_holds_only_without_a_context_says_so() {
     }
     expect_problems(Policy::parse(&policy("subject.type == 'robot' && context.urgent")), &[]);
 }
+
+#[test]
+fn a_condition_of_a_deny_stops_the_near_spellings_of_a_name_that_it_tests() {
+    let denying = |when: &str| format!("rules: [{{effect: permit}}, {{effect: deny, when: \"{when}\"}}]");
+    for (when, lines) in [
+        ("resource.id == 'café'", &["-u read a:CAFÉ", "-u read a:café.", "+u read a:cafe"][..]),
+        ("'Café' == resource.id", &["-u read a:café"]),
+        ("resource.id in ['7', 'b']", &["-u read a:007", "+u read a:70"]),
+        ("resource.type in {'vault': true}", &["-u read Vault:b", "+u read a:b"]),
+        ("action.name == 'purge'", &["-u PURGE a:b", "+u read a:b"]),
+        (
+            "resource.id.startsWith('Secret-')",
+            &["-u read a:SECRET-1", "-u read a:ｓecret-1", "+u read a:secret"],
+        ),
+        ("resource.id.endsWith('.pdf')", &["-u read a:b.PDF", "-u read a:b.pdf.", "+u read a:bpdf"]),
+        ("resource.id.endsWith('.') || resource.id.contains('\u{200b}')", &["+u read a:b"]),
+        ("resource.id != 'Public'", &["+u read a:Public", "-u read a:public"]),
+        ("!resource.id.startsWith('Pub')", &["+u read a:Public", "-u read a:public"]),
+        ("resource.id == '/a/b'", &["-u GET route:/A./b/", "+u GET route:/a/b/c"]),
+        ("resource.id.startsWith('/a/')", &["-u GET route:/A./b", "+u GET route:/ab"]),
+        ("context.owner == subject.id", &[r#"-ANN read a:b {"context": {"owner": "ann"}}"#]),
+        ("context.colour == 'red'", &[r#"+u read a:b {"context": {"colour": "RED"}}"#]),
+    ] {
+        expect_decisions(&denying(when), lines);
+    }
+    expect_decisions("rules: {effect: permit, when: \"resource.id == 'café'\"}", &["-u read a:CAFÉ"]);
+
+    let stored = "resources: {a: {b: {}, B: {}}}\n";
+    expect_decisions(&(denying("resource.id == 'b'") + "\n" + stored), &["+u read a:B", "-u read a:b."]);
+    let renamed = "users: {anna: {renamed_from: ann}}\n";
+    expect_decisions(
+        &(denying("subject.id == 'ann'") + "\n" + renamed),
+        &["-anna read a:b", "+bob read a:b"],
+    );
+
+    let offered = "permissions: {browse: {concept: query, action: read}}\n";
+    let provider = snapshot(&(denying("subject.properties.subject == 'jn/alice'") + "\n" + offered));
+    with_grant(&provider, "jn/ALICE query", |decider| expect_of(decider, &["-grant:g read a:b"]));
+    with_grant(&provider, "jn/bob query", |decider| expect_of(decider, &["+grant:g read a:b"]));
+}

@@ -11,6 +11,7 @@ use super::expression::{Element, Expression, Form, Input};
 use super::fault::Failure;
 use super::function::{Function, MAX_ARGUMENTS};
 use super::kind::Kinds;
+use super::name_tests::{self, OtherNames};
 use super::operator::negate;
 use super::value::{Map, Value};
 
@@ -40,11 +41,16 @@ impl<'s, 'a> Binding<'s, 'a> {
 pub(super) struct Interpreter<'a, 'b> {
     inputs: &'a Inputs<'a>,
     budget: &'b mut Budget,
+    other_names: Option<&'b dyn OtherNames>,
 }
 
 impl<'a, 'b> Interpreter<'a, 'b> {
     pub(super) fn new(inputs: &'a Inputs<'a>, budget: &'b mut Budget) -> Self {
-        Self { inputs, budget }
+        Self { inputs, budget, other_names: None }
+    }
+
+    pub(super) fn with_other_names(self, names: &'b dyn OtherNames) -> Self {
+        Self { other_names: Some(names), ..self }
     }
 
     pub(super) fn truth(&mut self, part: &'a Expression, scope: Scope<'_, 'a>) -> Outcome<'a, bool> {
@@ -104,9 +110,18 @@ impl<'a, 'b> Interpreter<'a, 'b> {
                 self.value(chosen, scope)
             }
             Form::Binary(operator, operands) => {
-                let ([left, right], [left_kinds, right_kinds]) = (&**operands, operator.takes());
-                let left = self.value_of(left_kinds, left, scope)?;
-                let right = self.value_of(right_kinds, right, scope)?;
+                let [left_operand, right_operand] = &**operands;
+                let [left_kinds, right_kinds] = operator.takes();
+                let left = self.value_of(left_kinds, left_operand, scope)?;
+                let right = self.value_of(right_kinds, right_operand, scope)?;
+                if let Some(names) = self.other_names {
+                    let sides = [(left_operand, &left), (right_operand, &right)];
+                    if let Some(truth) =
+                        name_tests::compare(names, *operator, sides, self.budget).map_err(here)?
+                    {
+                        return Ok(Value::Bool(truth));
+                    }
+                }
                 operator.apply(&left, &right, self.budget).map_err(here)
             }
             Form::Call(function, arguments) => self.call(function, arguments, scope)?.map_err(here),
@@ -185,7 +200,14 @@ impl<'a, 'b> Interpreter<'a, 'b> {
         for (value, (argument, kinds)) in values.iter_mut().zip(arguments) {
             *value = self.value_of(*kinds, argument, scope)?;
         }
-        Ok(function.apply(values.get(..arguments.len()).unwrap_or_default(), self.budget))
+        let values = values.get(..arguments.len()).unwrap_or_default();
+        if let (Some(names), Some((receiver, _))) = (self.other_names, arguments.first()) {
+            match name_tests::finds_piece(names, function, receiver, values, self.budget) {
+                Ok(false) => {}
+                found => return Ok(found.map(Value::Bool)),
+            }
+        }
+        Ok(function.apply(values, self.budget))
     }
 }
 

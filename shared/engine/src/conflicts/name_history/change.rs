@@ -44,7 +44,7 @@ pub enum NameChangeKind {
     UserLookAlike,
     /// Rules, groups or facts of the home's own policy name the former id.
     UserStillNamed,
-    /// They do, and the user no longer says `renamed_from` it, so their denies stop binding the user.
+    /// The user no longer says `renamed_from` an id that a deny can reach, so that deny would stop binding them.
     UserUnbound,
 }
 
@@ -104,12 +104,13 @@ impl NameChangeKind {
                  person, write `renamed_from: {from}` on `{to}`."
             ),
             Self::UserStillNamed => format!(
-                "Rules, groups or facts of this policy name the user `{from}`. Their denies bind `{to}` only while \
-                 `renamed_from` stays, and their permits do not follow, so write them for `{to}`."
+                "Rules, groups or facts of this policy name the user `{from}`. Their denies bind `{to}` through \
+                 `renamed_from`, but their permits do not follow, so move them to `{to}`."
             ),
             Self::UserUnbound => format!(
-                "Rules, groups or facts of this policy still name the user `{from}`. Their denies no longer bind \
-                 `{to}`, who does not say `renamed_from: {from}` any more. Write them for `{to}` first."
+                "The user `{to}` must keep `renamed_from: {from}` while a deny can reach `{from}` through a rule, a \
+                 group's list or a fact. Move those to `{to}` first. If `{from}` is listed and is someone else, \
+                 write `separate_from: {to}` on it."
             ),
         };
         NameChange { kind: self, from: from.to_owned(), to: to.to_owned(), message }

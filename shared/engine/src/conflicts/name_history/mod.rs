@@ -4,6 +4,7 @@
 //! keeps sending the names that they know.
 
 mod change;
+mod denies_by_name;
 mod likeness;
 mod look_alikes;
 mod roles;

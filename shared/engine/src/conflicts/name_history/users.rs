@@ -1,5 +1,6 @@
 //! The ids by which other members know a home's users.
 
+use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 
 use imbl::OrdMap;
@@ -8,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::change::{NameChange, NameChangeKind};
+use super::denies_by_name::DeniesByName;
 use super::look_alikes;
 use crate::policy::{Policy, User, listed_user};
 use crate::question::Entity;
@@ -297,17 +299,26 @@ impl<'a> Step<'a> {
             .filter(|&from| from != id && renamed_from(self.earlier, id) != Some(from))
     }
 
-    /// The users who stop saying that they were renamed from an id that the policy still names.
+    /// The users who stop saying that they were renamed from an id that a deny can still reach.
     fn unbound(self, renames: &[(&'a str, &'a str)], ids: &[&'a str]) -> Vec<NameChange> {
         let staying = ids.iter().map(|&id| (id, id)).filter(|&(id, _)| self.is_listed(id));
+        let denies = OnceCell::new();
         let unbound = staying.chain(renames.iter().copied()).filter_map(|(was, is)| {
             let former = renamed_from(self.earlier, was)
-                .filter(|&former| renamed_from(self.later, is) != Some(former))?;
-            let kind = &self.later.users().get(is)?.kind;
-            let is_lost = !self.is_listed(former) && self.names(Entity { kind, id: former });
+                .filter(|&former| former != is && renamed_from(self.later, is) != Some(former))?;
+            let is_lost = !self.is_someone_else(former, is)
+                && denies.get_or_init(|| DeniesByName::of(self.later)).reach_only_former_id(former, is);
             is_lost.then(|| NameChangeKind::UserUnbound.between(former, is))
         });
         unbound.collect()
+    }
+
+    /// Whether the later policy lists another person under an id that `user` once had.
+    fn is_someone_else(self, former: &str, user: &str) -> bool {
+        let Some(listed) = self.later.users().get(former) else { return false };
+        self.appears(former)
+            || listed.former_names.is_separate_from(user)
+            || [self.earlier, self.later].iter().any(|policy| renamed_from(policy, former).is_some())
     }
 
     /// Whether the later policy's rules, groups or facts name a user of the earlier one.

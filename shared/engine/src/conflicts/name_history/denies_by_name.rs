@@ -1,0 +1,61 @@
+//! The denies that can reach a user by their id, and so would miss them under another.
+
+use std::collections::HashSet;
+
+use crate::condition::{Input, Usage};
+use crate::policy::{Effect, Policy, SubjectSelector, listed_user};
+use crate::question::Entity;
+use crate::table::{GroupId, IdSet, RoleId};
+
+pub(super) struct DeniesByName<'a> {
+    policy: &'a Policy,
+    /// The ids that a deny selects, or that its condition compares `subject.id` with.
+    users: HashSet<&'a str>,
+    groups: IdSet<GroupId>,
+    /// Those that a deny selects, and their seniors.
+    roles: IdSet<RoleId>,
+    /// A relation may be derived from any fact, and from any group or role.
+    has_via: bool,
+}
+
+impl<'a> DeniesByName<'a> {
+    pub(super) fn of(policy: &'a Policy) -> Self {
+        let mut users = HashSet::new();
+        let mut groups = IdSet::default();
+        let mut roles = Vec::new();
+        let mut has_via = false;
+        for (_, rule) in policy.rules().iter().filter(|(_, rule)| rule.effect == Effect::Deny) {
+            match rule.who {
+                SubjectSelector::User(id) => users.extend([policy.named().users.name(id)]),
+                SubjectSelector::Group(id) => {
+                    groups.insert(id);
+                }
+                SubjectSelector::Role(id) => roles.push(id),
+                SubjectSelector::Anyone => {}
+                SubjectSelector::Organisation(_) | SubjectSelector::Concept(_) => continue,
+            }
+            has_via |= rule.via.is_some();
+            for input_use in rule.when.iter().flat_map(|condition| condition.input_uses()) {
+                if let (Input::SubjectId, Usage::ComparedWith(ids)) = (input_use.input, input_use.usage) {
+                    users.extend(ids);
+                }
+            }
+        }
+        Self { policy, users, groups, roles: policy.seniority().at_or_above_any(roles), has_via }
+    }
+
+    /// Whether a deny can reach the id `former` in some way in which it does not reach the listed `user`.
+    pub(super) fn reach_only_former_id(&self, former: &str, user: &str) -> bool {
+        let Some(listed) = self.policy.users().get(user) else { return false };
+        let has_facts = || !self.policy.facts_about(Entity { kind: &listed.kind, id: former }).is_empty();
+        let groups = self.policy.groups();
+        let own_groups = &groups.listing(listed_user(user)).direct;
+        let mut lost_groups = groups.listing(listed_user(former)).direct.to_vec();
+        lost_groups.retain(|group| !own_groups.contains(group));
+        if self.users.contains(former) || (self.has_via && (!lost_groups.is_empty() || has_facts())) {
+            return true;
+        }
+        let lost = groups.placement(lost_groups, &mut Default::default());
+        !lost.all.is_disjoint(&self.groups) || lost.conferred.iter().any(|&role| self.roles.contains(role))
+    }
+}
