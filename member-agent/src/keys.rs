@@ -10,6 +10,7 @@ use coalition_service::database::Transaction;
 use coalition_service::http::{Admin, Api};
 use coalition_service::keys::{KEYS, Stage, Step, Terms};
 use coalition_service::{Kind, Result, clock};
+use jiff::Timestamp;
 
 use crate::agent::Agent;
 use crate::grants;
@@ -82,10 +83,13 @@ fn check_listed(agent: &Agent) -> Result<()> {
 async fn check_no_token_is_live(agent: &Agent, transaction: &mut Transaction) -> Result<()> {
     let switched_at = agent.service.keys.current().at(Stage::Superseded).map(|(_, since)| since).max();
     let Some(switched_at) = switched_at else { return Ok(()) };
-    match grants::last_expiry(transaction, switched_at, clock::now()).await? {
+    // With times out of order, a grant that seems later than the switch may have come before it.
+    let made_by = if clock::was_set_back() { Timestamp::MAX } else { switched_at };
+    match grants::last_expiry(transaction, made_by, clock::settled()).await? {
         None => Ok(()),
         Some(end) => Err(Kind::Clash.because(format!(
-            "tokens under the old key are live until {end}; retire it then, or give `--force` to end them now"
+            "tokens under the old key are live until {end}; retire it then, or give `--force` to end them now{}",
+            clock::doubt()
         ))),
     }
 }

@@ -10,6 +10,7 @@
 mod agent;
 mod call;
 mod coalition;
+mod fake_clock;
 mod mock;
 mod postgres;
 mod program;

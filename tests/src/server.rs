@@ -11,6 +11,7 @@ use tempfile::TempDir;
 use tokio::net::TcpSocket;
 
 use crate::call::Call;
+use crate::fake_clock;
 use crate::postgres::{new_database, run_sql};
 use crate::program::{Finished, Program, signal};
 use crate::summary::text;
@@ -147,6 +148,9 @@ impl Server {
         if self.survives_file_size_limit {
             serve = ignoring_file_size_signal(&serve);
         }
+        if fake_clock::is_set(self.folder.path()) {
+            fake_clock::preload(&mut serve, self.folder.path());
+        }
         self.process = Some(serve.args(&self.flags).stderr(log).spawn().unwrap());
     }
 
@@ -193,6 +197,15 @@ impl Server {
         let id = self.process_id();
         let limit = bytes.map_or("unlimited".to_owned(), |bytes| bytes.to_string());
         Finished::of(Command::new("prlimit").args([format!("--pid={id}"), format!("--fsize={limit}:")])).ok();
+    }
+
+    /// Sets its wall clock this many seconds ahead of the true time, or behind, at once and for later starts too.
+    /// The first call must come while it is stopped; 0 will do. Needs libfaketime.
+    #[track_caller]
+    pub fn step_clock(&self, seconds_ahead: i64) {
+        let can_step = self.process.is_none() || fake_clock::is_set(self.folder.path());
+        assert!(can_step, "call `step_clock(0)` before {} starts", self.name);
+        fake_clock::set_offset(self.folder.path(), seconds_ahead);
     }
 
     /// `Some` once, when the process has ended.

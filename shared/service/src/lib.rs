@@ -17,6 +17,8 @@ pub mod tokens;
 mod backlog;
 mod backoff;
 mod client;
+mod clock_checkpoints;
+mod clock_jumps;
 mod data_folder;
 mod failure;
 mod limits;

@@ -15,7 +15,7 @@ use crate::http::{Api, Purpose};
 use crate::routes::serve;
 use crate::service::Service;
 use crate::shutdown::termination;
-use crate::{Listener, Result, clock, http, pages, spent_ids};
+use crate::{Listener, Result, clock, clock_checkpoints, http, pages, spent_ids};
 
 const SHORTEST_PRUNING_ROUND: Duration = Duration::from_secs(1);
 const LONGEST_PRUNING_ROUND: Duration = Duration::from_secs(60 * 60);
@@ -38,6 +38,7 @@ impl Running {
         if service.database.is_shared() {
             running.spawn(service.database.clone().keep_up());
         }
+        running.spawn(clock_checkpoints::keep_storing(service.database.clone()));
         running.spawn(tidy(service));
         Ok(running)
     }
@@ -60,7 +61,7 @@ impl Running {
     {
         self.spawn(async move {
             loop {
-                let cutoff = keep.before(clock::now());
+                let cutoff = keep.before(clock::settled());
                 while prune(cutoff)
                     .await
                     .inspect_err(|error| tracing::error!(%error, "could not prune"))
@@ -136,8 +137,8 @@ async fn tidy(service: Arc<Service>) {
         service.limits.forget_idle();
         let pruned = async {
             let mut transaction = service.database.write().await?;
-            spent_ids::prune(&mut transaction, clock::now()).await?;
-            pages::prune(&mut transaction, clock::now()).await?;
+            spent_ids::prune(&mut transaction, clock::settled()).await?;
+            pages::prune(&mut transaction, clock::settled()).await?;
             transaction.commit().await
         };
         if let Err(error) = pruned.await {

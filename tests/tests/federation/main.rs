@@ -6,6 +6,7 @@ mod asking;
 mod audit;
 mod authority;
 mod backup;
+mod clocks;
 mod commands;
 mod conflicts;
 mod directory;

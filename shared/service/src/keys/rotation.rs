@@ -93,8 +93,9 @@ impl Keys {
 fn check_nothing_is_under_way(keyring: &Keyring, deadline: Period) -> Result<()> {
     let longest = Period::from_seconds(2 * deadline.seconds() + 1);
     match keyring.at(Stage::Superseded).map(|(_, since)| longest.after(since)).max() {
-        Some(end) if clock::now() < end => Err(Kind::Clash.because(format!(
-            "messages under the old key may be on their way until {end}; retire it then, or give `--force`"
+        Some(end) if clock::settled() < end => Err(Kind::Clash.because(format!(
+            "messages under the old key may be on their way until {end}; retire it then, or give `--force`{}",
+            clock::doubt()
         ))),
         _ => Ok(()),
     }

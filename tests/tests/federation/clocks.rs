@@ -1,0 +1,91 @@
+//! A server whose clock is wrong for a moment loses nothing, and recovers when the clock does.
+
+use coalition_tests::{Agent, Coalition, Server, eventually, summary};
+use serde_json::json;
+
+use crate::example::*;
+use crate::walls::{Rivals, granted, refused};
+
+const DAY: i64 = 24 * 60 * 60;
+const YEAR: i64 = 365 * DAY;
+const PRUNING_EACH_SECOND: [&str; 2] = ["--keep", "1s"];
+
+fn restart_with_clock(server: &mut Server, seconds_ahead: i64) {
+    server.kill();
+    server.step_clock(seconds_ahead);
+    server.try_start().unwrap();
+}
+
+/// Carol holds a side by a live grant, whose answer comes last.
+fn with_a_holder() -> (Coalition, Agent, Agent, serde_json::Value) {
+    let coalition = coalition();
+    let jn = coalition.admit("jn", JN, &[]);
+    let mut qd =
+        Agent::new("qd", QD, &[&["--join", &coalition.invite("qd")], &PRUNING_EACH_SECOND[..]].concat());
+    qd.step_clock(0);
+    qd.start();
+    coalition.settle(&[&jn, &qd]);
+    let answer = jn.obtain("carol", "bargaining");
+    (coalition, jn, qd, answer)
+}
+
+/// A grant that is soon over. Once it is gone, pruning has run.
+fn borrow_briefly(jn: &Agent) {
+    let request = json!({"user": "carol", "ask": ["query"], "members": ["qd"], "ttl": "2s"});
+    assert_eq!(summary(&jn.request(request).ok()), "qd granted browse");
+}
+
+#[test]
+#[ignore = "needs libfaketime"]
+fn a_provider_whose_clock_is_a_year_ahead_prunes_only_what_has_really_expired() {
+    for how in ["while running", "at a start", "at the first start after an upgrade"] {
+        let (_coalition, jn, mut qd, answer) = with_a_holder();
+        borrow_briefly(&jn);
+        if how == "while running" {
+            qd.step_clock(YEAR);
+        } else {
+            if how.ends_with("upgrade") {
+                qd.tamper("DELETE FROM state WHERE name = 'clock_checkpoint'");
+            }
+            restart_with_clock(&mut qd, YEAR);
+        }
+        eventually("pruning has run", || qd.count("grants") < 2);
+
+        qd.step_clock(0);
+        eventually("the provider is ready", || qd.is_ready());
+        assert!(qd.honours(&answer), "{how}");
+        assert_eq!(summary(&jn.ask("carol", &["inspection"])), "qd denied inspection:conflict", "{how}");
+    }
+}
+
+#[test]
+#[ignore = "needs libfaketime"]
+fn a_key_is_not_retired_under_live_tokens_on_the_word_of_a_clock_that_jumped() {
+    for (at_the_switch, at_the_retirement) in [(0, YEAR), (-2 * DAY, -2 * DAY + 60)] {
+        let (_coalition, _jn, qd, answer) = with_a_holder();
+        qd.post("/api/v1/keys/publish").ok();
+        qd.step_clock(at_the_switch);
+        qd.post("/api/v1/keys/switch").ok();
+        qd.step_clock(at_the_retirement);
+        let refusal = qd.post("/api/v1/keys/retire").problem(409);
+        assert!(refusal.contains("tokens under the old key") && refusal.contains("has jumped"), "{refusal}");
+
+        qd.step_clock(0);
+        assert!(qd.honours(&answer));
+    }
+}
+
+#[test]
+#[ignore = "needs libfaketime"]
+fn a_wall_remembers_its_holders_through_a_start_with_the_clock_a_year_ahead() {
+    let mut rivals = Rivals::join(Coalition::start(ONTOLOGY, &PRUNING_EACH_SECOND)).walled();
+    assert_eq!(rivals.ask("alice", "qd"), granted("qd"));
+    let of_the_live_grant = rivals.coalition.count("reservations");
+    let brief = json!({"user": "alice", "ask": ["detailed_query"], "members": ["qd"], "ttl": "2s"});
+    assert_eq!(summary(&rivals.jn.request(brief).ok()), granted("qd"));
+
+    restart_with_clock(&mut rivals.coalition, YEAR);
+    eventually("pruning has run", || rivals.coalition.count("reservations") <= of_the_live_grant);
+    rivals.coalition.step_clock(0);
+    assert_eq!(rivals.ask("alice", "sd"), refused("sd"));
+}
