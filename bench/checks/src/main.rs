@@ -13,8 +13,8 @@ fn main() -> anyhow::Result<()> {
         return loading::load_as_child(&task);
     }
     report::run(&[
-        ("checks", roles::compare),
-        ("conditions", conditions::compare),
-        ("loading", loading::compare),
+        ("checks", &roles::compare),
+        ("conditions", &conditions::compare),
+        ("loading", &loading::compare),
     ])
 }

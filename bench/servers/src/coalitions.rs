@@ -11,7 +11,8 @@ use crate::race::Entrant;
 pub(crate) const REQUESTS: &str = "/api/v1/requests";
 pub(crate) const TOKEN: &str = r#""access_token""#;
 pub(crate) const USERS: usize = 1_000;
-const UNLIMITED: [&str; 6] = ["--member-rate", "off", "--partner-rate", "off", "--partner-quota", "off"];
+pub(crate) const UNLIMITED: [&str; 6] =
+    ["--member-rate", "off", "--partner-rate", "off", "--partner-quota", "off"];
 
 pub(crate) fn coalition() -> Coalition {
     Coalition::start("concepts: {query: {}}", &UNLIMITED)

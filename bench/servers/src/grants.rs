@@ -29,7 +29,7 @@ pub(crate) fn compare() -> anyhow::Result<()> {
         coalitions::asking("the same, on a side of a conflict", &home, &wary, CALLERS),
         floor,
     ])?;
-    report::at_least("share of the floor", own.share_of(floor), 0.6);
-    println!("  on a side of a conflict: {:.2}", with_conflict.share_of(floor));
+    report::at_least("share of the floor", own.share_of(floor), 0.7);
+    report::at_least("the same, on a side of a conflict", with_conflict.share_of(floor), 0.6);
     Ok(())
 }

@@ -62,12 +62,18 @@ pub(crate) struct Outcome {
 
 impl Load {
     pub(crate) fn run(&self, duration: Duration) -> anyhow::Result<Outcome> {
+        let started = Instant::now();
+        self.run_while(|_| started.elapsed() < duration)
+    }
+
+    /// `goes_on` is given the number of requests that have been sent.
+    pub(crate) fn run_while(&self, goes_on: impl Fn(usize) -> bool) -> anyhow::Result<Outcome> {
         let (started, next, times) = (Instant::now(), Cell::new(0), RefCell::new(Vec::new()));
         let caller = async || {
             let (mut connection, mut buffer) =
                 (TcpStream::connect(self.address).await?, Vec::with_capacity(4096));
             connection.set_nodelay(true)?;
-            while started.elapsed() < duration {
+            while goes_on(next.get()) {
                 let (exchange, sent) =
                     (&self.exchanges[next.replace(next.get() + 1) % self.exchanges.len()], Instant::now());
                 exchange.make(&mut connection, &mut buffer).await?;
@@ -90,6 +96,10 @@ impl Outcome {
 
     pub(crate) fn per_second(&self) -> f64 {
         self.count() / self.took.as_secs_f64()
+    }
+
+    pub(crate) fn longest_milliseconds(&self) -> f64 {
+        self.times.last().map_or(0.0, |longest| longest.as_secs_f64() * 1e3)
     }
 
     pub(crate) fn milliseconds(&self, percentile: usize) -> f64 {

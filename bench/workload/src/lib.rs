@@ -5,4 +5,4 @@ mod process;
 pub mod report;
 
 pub use office::{Office, Query};
-pub use process::memory_mib;
+pub use process::{memory_mib, written_mib};

@@ -1,6 +1,7 @@
 //! Figures, and how each stands to its aim.
 
-pub type Comparison = (&'static str, fn() -> anyhow::Result<()>);
+/// Its name on the command line, and what carries it out.
+pub type Comparison<'a> = (&'static str, &'a dyn Fn() -> anyhow::Result<()>);
 
 /// Runs those that the command line names.
 pub fn run(all: &[Comparison]) -> anyhow::Result<()> {
