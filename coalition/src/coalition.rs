@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use coalition_engine::{MemberId, Period};
-use coalition_protocol::{Directory, Envelope, Message, Party, Rejection, Signed};
+use coalition_protocol::{Envelope, ExtendedDirectory, Message, Party, Rejection, Signed};
 use coalition_service::{Kind, Result, Service, clock};
 use tokio::sync::watch;
 use tokio::time::Instant;
@@ -21,7 +21,7 @@ pub(crate) struct Coalition {
 
 /// The latest directory, and the ontology that it names.
 pub(crate) struct Published {
-    pub(crate) directory: Directory,
+    pub(crate) directory: ExtendedDirectory,
     pub(crate) signed: Signed,
     pub(crate) vocabulary: Arc<Vocabulary>,
 }

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use arc_swap::ArcSwap;
 use coalition_engine::{Emergency, MemberId, Ontology, Organisation, Snapshot, Tolerance, compile};
-use coalition_protocol::{Algorithm, BaseUrl, Directory, Envelope, Message, Party, PublicKey, Signed};
+use coalition_protocol::{
+    Algorithm, BaseUrl, Envelope, ExtendedDirectory, Message, Party, PublicKey, Signed,
+};
 use coalition_service::{Kind, Result, Service, clock};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
@@ -50,7 +52,7 @@ pub(crate) struct State {
     pub(crate) snapshot: Arc<Snapshot>,
     /// 0 until the first policy is loaded.
     pub(crate) policy_version: i64,
-    pub(crate) directory: Option<Arc<Directory>>,
+    pub(crate) directory: Option<Arc<ExtendedDirectory>>,
     /// All that are on record, which the snapshot has too.
     pub(crate) emergencies: Arc<[Emergency]>,
     /// Up to and including the snapshot's policy.
@@ -128,12 +130,12 @@ impl State {
     }
 
     /// The last directory accepted, even if it has expired.
-    pub(crate) fn directory(&self) -> Result<&Directory> {
+    pub(crate) fn directory(&self) -> Result<&ExtendedDirectory> {
         let missing = || Kind::Unavailable.because("this agent has yet to receive the coalition's directory");
         self.directory.as_deref().ok_or_else(missing)
     }
 
-    pub(crate) fn valid_directory(&self, now: Timestamp) -> Result<&Directory> {
+    pub(crate) fn valid_directory(&self, now: Timestamp) -> Result<&ExtendedDirectory> {
         let directory = self.directory()?;
         if directory.is_valid(now) {
             return Ok(directory);

@@ -45,6 +45,7 @@ pub const COALITION: &[Migration] = migrations![
     9 => "service/sessions",
     10 => "coalition/health_and_partner_grants",
     11 => "coalition/wall_notices",
+    12 => "coalition/agent_software",
 ];
 
 pub const MEMBER_AGENT: &[Migration] = migrations![

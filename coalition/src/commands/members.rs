@@ -35,13 +35,15 @@ impl Members {
                 vec![remote.post(&format!("/api/v1/members/{id}/resume"), &()).await?]
             }
         };
-        self.format.list(&members, ["member", "status", "url", "concepts"], |member| {
+        self.format.list(&members, ["member", "status", "url", "concepts", "version", "features"], |member| {
             let status = if member.status == Status::Active { "active" } else { "suspended" };
             [
                 member.id.to_string(),
                 status.to_owned(),
                 member.url.to_string(),
                 member.concepts.len().to_string(),
+                member.version.clone().unwrap_or_else(|| "-".to_owned()),
+                member.features.join(" "),
             ]
         })
     }

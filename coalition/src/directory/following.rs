@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::time::Duration;
 
 use coalition_engine::MemberId;
-use coalition_protocol::{DirectoryUpdate, Poll, Signed};
+use coalition_protocol::{DirectoryUpdate, ExtendedPoll, Poll, Signed};
 use coalition_service::{Kind, Result, spent_ids};
 use tokio::time::{Instant, timeout};
 
@@ -16,15 +16,19 @@ const PATIENCE: Duration = Duration::from_secs(1);
 
 /// Waits for a newer directory. A suspended member may poll: that is how it learns of its standing.
 pub(super) async fn poll(coalition: &Coalition, signed: &Signed) -> Result<Option<DirectoryUpdate>> {
-    let (member, message) = coalition.open::<Poll>(signed)?;
+    let (member, message) = coalition.open::<ExtendedPoll>(signed)?;
     // In a bucket of its own, so that a busy member still hears of suspensions.
     coalition.service.limits.members.check(format_args!("{member} (polls)"))?;
     let mut transaction = coalition.service.database.write().await?;
     spent_ids::spend(&mut transaction, &message).await?;
-    super::store::note_poll(&mut transaction, &member, message.body.after).await?;
-    transaction.commit().await?;
+    super::store::note_poll(&mut transaction, &member, message.body.base.after).await?;
+    if !message.body.publishes_features && super::set_agent(&mut transaction, &member, None).await? {
+        super::commit(coalition, transaction).await?;
+    } else {
+        transaction.commit().await?;
+    }
 
-    let Poll { after, ontology } = message.body;
+    let Poll { after, ontology } = message.body.base;
     let number = coalition.published().directory.number;
     if after > number {
         tracing::error!(%member, number, after, "a member has a later directory, and ignores this coalition's; \

@@ -45,13 +45,14 @@ async fn list(visit: &Visit, coalition: &Coalition, form: Form, invited: Option<
         }
         @if total == 0 { (empty("No member has joined", html! { "Invite the first one above. It appears here when its agent starts." })) }
         @else if page.items.is_empty() { (empty("No member fits", html! { a href=(MEMBERS) { "Show all members" } })) }
-        @else { (table(["Member", "Standing", "Health", "Offers", ""], page.items.iter().map(|member| row(visit, member)))) }
+        @else { (table(["Member", "Standing", "Health", "Agent", "Offers", ""], page.items.iter().map(|member| row(visit, member)))) }
         (visit.pager(MEMBERS, &page))
     };
     visit.page_with(&form, "Members", content)
 }
 
-fn row(visit: &Visit, Member { id, url, status, concepts, health, seen_at }: &Member) -> [Markup; 5] {
+fn row(visit: &Visit, member: &Member) -> [Markup; 6] {
+    let Member { id, url, status, concepts, health, seen_at, version, features } = member;
     let (standing, action) = match status {
         Status::Active => (
             badge(Tone::Good, "active"),
@@ -75,6 +76,7 @@ fn row(visit: &Visit, Member { id, url, status, concepts, health, seen_at }: &Me
         html! { strong { (id) } small { (url) } },
         standing,
         health,
+        html! { (version.as_deref().unwrap_or("not announced")) @if !features.is_empty() { small { (features.join(", ")) } } },
         html! { a href=(address(REGISTER, &[("member", id.as_str())])) { (count(concepts.len(), "concept")) } },
         visit.post(
             &visit.here(),

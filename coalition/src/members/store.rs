@@ -58,7 +58,8 @@ pub(super) async fn admit(
     sqlx::query(
         "INSERT INTO members (id, url, keys, offers, suspended, suspensions, joined_at)
          VALUES ($1, $2, $3, '[]', 0, 0, $4)
-         ON CONFLICT (id) DO UPDATE SET url = $2, keys = $3, offers = '[]', suspensions = members.suspensions + 1",
+         ON CONFLICT (id) DO UPDATE SET url = $2, keys = $3, offers = '[]', agent = '',
+         suspensions = members.suspensions + 1",
     )
     .bind(id.as_str())
     .bind(join.url.to_string())

@@ -6,7 +6,9 @@ use std::time::Duration;
 
 use anyhow::{Context, ensure};
 use coalition_engine::{Compilation, Ontology, Snapshot};
-use coalition_protocol::{Directory, DirectoryUpdate, Envelope, Party, Poll, Signed, digest, path};
+use coalition_protocol::{
+    Directory, DirectoryUpdate, Envelope, ExtendedDirectory, ExtendedPoll, Party, Poll, Signed, digest, path,
+};
 use coalition_service::audit::{self, Actor};
 use coalition_service::database::{Connection, Transaction};
 use coalition_service::{Backoff, Kind, Result, clock, state};
@@ -29,12 +31,12 @@ pub(crate) async fn stored_directory(
     connection: &mut Connection,
     membership: &Membership,
     held: &State,
-) -> Result<(Option<Arc<Directory>>, Option<Ontology>)> {
+) -> Result<(Option<Arc<ExtendedDirectory>>, Option<Ontology>)> {
     let damaged =
         |error: anyhow::Error| Kind::Internal.because(format!("the stored directory is damaged: {error}"));
     let Some(signed) = state::get::<Signed>(connection, DIRECTORY).await? else { return Ok((None, None)) };
     let directory =
-        Directory::reopen(&signed, &membership.coalition_keys).map_err(|it| damaged(it.into()))?;
+        ExtendedDirectory::reopen(&signed, &membership.coalition_keys).map_err(|it| damaged(it.into()))?;
     let directory = Arc::new(directory);
     if held.directory.as_ref().is_some_and(|held| held.ontology == directory.ontology) {
         return Ok((Some(directory), None));
@@ -90,7 +92,7 @@ fn add_gauges(agent: &Arc<Agent>, last_contact: Arc<AtomicI64>) {
 async fn refresh(agent: &Arc<Agent>) -> anyhow::Result<()> {
     let (service, membership, held) = (&agent.service, agent.membership()?, agent.state().directory.clone());
     let after = held.as_ref().map_or(0, |it| it.number);
-    let poll = Poll { after, ontology: held.map(|it| it.ontology.clone()) };
+    let poll = ExtendedPoll::new(Poll { after, ontology: held.map(|it| it.ontology.clone()) });
     let signed =
         service.sign(&Envelope::new(membership.party(), vec![Party::Coalition], poll, clock::now()))?;
     let deadline = Duration::from(Poll::WAIT) + Duration::from(service.deadline);
@@ -106,7 +108,7 @@ async fn refresh(agent: &Arc<Agent>) -> anyhow::Result<()> {
 }
 
 async fn accept(agent: &Arc<Agent>, update: DirectoryUpdate, after: u64) -> anyhow::Result<()> {
-    let directory = update.open(agent.coalition_keys());
+    let directory = ExtendedDirectory::open(&update, agent.coalition_keys());
     let directory = Arc::new(directory.context("the directory was refused")?);
     let transition = Transition::begin(agent).await?;
     let held = transition.from.directory.as_deref();

@@ -1,17 +1,23 @@
 //! Keeping the coalition's register in step with the policy.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use anyhow::ensure;
 use coalition_protocol::{
-    BaseUrl, Envelope, ExtendedPublication, Party, Publication, PublicationReceipt, SideReport, path,
+    BaseUrl, Envelope, ExtendedPublication, Feature, Party, Publication, PublicationReceipt, SideReport,
+    Software, path,
 };
 use coalition_service::{Backoff, Result, Service, clock, state};
+use tokio::time::{Instant, timeout_at};
 
 use crate::agent::{Agent, State};
 use crate::walls;
 
 const URL: &str = "url";
+const FEATURES: &[Feature] = &[Feature::RevocationBatches];
+/// Replicas of different versions undo each other's announcements, and must not do so without pause.
+const ANNOUNCING_INTERVAL: Duration = Duration::from_secs(5);
 
 /// A member has one address. Replicas that each published their own would never stop, so the last to start decides.
 pub(crate) async fn note_url(service: &Service) -> Result<()> {
@@ -28,26 +34,34 @@ pub(crate) async fn note_url(service: &Service) -> Result<()> {
 /// lost, late or refused is made good without anyone noticing it.
 pub(crate) async fn keep_published(agent: Arc<Agent>) {
     let (mut changed, mut backoff) = (agent.changed.subscribe(), Backoff::default());
-    let mut sent = SentReports::default();
+    let mut sent = LastPublication::default();
     loop {
+        let state_read_at = Instant::now();
         let state = agent.state();
         let result = publish_if_different(&agent, &state, &mut sent).await;
         if state.directory.is_some() {
             agent.announced.send_replace(Some(state.policy_version));
         }
-        backoff.until_due("publish the mappings", result, &mut changed).await;
+        let due = backoff.until_due("publish the mappings", result, &mut changed);
+        match sent.next_announcement.filter(|&next| state_read_at < next) {
+            Some(next) => timeout_at(next, due).await.unwrap_or_default(),
+            None => due.await,
+        }
     }
 }
 
-/// What this process last told the coalition of its sides of walls. The directory does not show it.
+/// What this process last told the coalition.
 #[derive(Default)]
-struct SentReports {
+struct LastPublication {
+    /// Until then, a listing that differs only in the version or the features is left as it is.
+    next_announcement: Option<Instant>,
+    /// On its sides of walls, which the directory does not show.
     reports: Vec<SideReport>,
     /// The directory at the time, if the coalition ignored them. It issues another when it is upgraded.
     ignored_under: Option<u64>,
 }
 
-impl SentReports {
+impl LastPublication {
     fn lacks_any_of(&self, reports: &[SideReport], directory: u64) -> bool {
         let is_ignored = self.ignored_under.is_some_and(|number| number != directory);
         let mut weakened = reports.iter().filter(|report| report.weakening.is_some());
@@ -55,7 +69,11 @@ impl SentReports {
     }
 }
 
-async fn publish_if_different(agent: &Agent, state: &State, sent: &mut SentReports) -> anyhow::Result<()> {
+async fn publish_if_different(
+    agent: &Agent,
+    state: &State,
+    sent: &mut LastPublication,
+) -> anyhow::Result<()> {
     let (service, membership) = (&agent.service, agent.membership()?);
     let Some(directory) = &state.directory else { return Ok(()) };
     let listing = directory.members.get(&membership.id);
@@ -67,17 +85,25 @@ async fn publish_if_different(agent: &Agent, state: &State, sent: &mut SentRepor
     let reports = walls::reports(&mut *service.database.read().await?, &membership.id, state).await?;
     let is_listed = (&listing.url, &listing.offers, &listing.keys)
         == (&publication.url, &publication.offers, &publication.keys);
-    if is_listed && !sent.lacks_any_of(&reports, directory.number) {
+    let software = Software::new(env!("CARGO_PKG_VERSION"), FEATURES);
+    // A coalition of the first release would drop the features. It issues another directory once it is upgraded.
+    let must_announce = directory.coalition.is_some()
+        && directory.agents.get(&membership.id) != Some(&software)
+        && sent.next_announcement.is_none_or(|next| next <= Instant::now());
+    if is_listed && !must_announce && !sent.lacks_any_of(&reports, directory.number) {
         return Ok(());
     }
 
-    let publication = ExtendedPublication::new(publication, reports);
+    let mut publication = ExtendedPublication::new(publication, reports);
+    publication.agent = Some(software);
     let message = Envelope::new(membership.party(), vec![Party::Coalition], publication, clock::now());
     let url = membership.coalition.join(path::PUBLICATIONS);
     let receipt: PublicationReceipt = service.ask(url, &message, &agent.coalition_keys()).await?;
     ensure!(receipt.request == message.id, "its receipt is for another message");
     tracing::info!(concepts = message.body.listing.offers.len(), "published the mappings");
     let ignored_under = if receipt.has_wall_sides { None } else { Some(directory.number) };
-    *sent = SentReports { reports: message.body.wall_sides, ignored_under };
+    let next_announcement =
+        if must_announce { Some(Instant::now() + ANNOUNCING_INTERVAL) } else { sent.next_announcement };
+    *sent = LastPublication { next_announcement, reports: message.body.wall_sides, ignored_under };
     Ok(())
 }

@@ -12,7 +12,7 @@ use crate::keys::{Endorsement, KeyError, PublicKey, Signed, SigningKey};
 use crate::party::Party;
 use crate::rejection::Rejection;
 
-const KIND: &str = "coalition-directory+jwt";
+pub(crate) const KIND: &str = "coalition-directory+jwt";
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Directory {

@@ -6,8 +6,9 @@ use uuid::Uuid;
 use crate::envelope::Message;
 use crate::messages::{Publication, Receipt};
 use crate::reservation::Claim;
+use crate::software::Software;
 
-/// A [`Publication`] with what the member has to say of its sides of walls. Either can be read as the other.
+/// A [`Publication`] with what the member has to say of its agent and its sides of walls. Either can be read as the other.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ExtendedPublication {
@@ -18,6 +19,9 @@ pub struct ExtendedPublication {
     /// the offers alone.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub wall_sides: Vec<SideReport>,
+    /// The agent's version and features. Without it, the member's listing has none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub agent: Option<Software>,
 }
 
 /// Whether one of a member's sides has come to guard less. It names no permission and no route.
@@ -45,7 +49,7 @@ pub struct PublicationReceipt {
 impl ExtendedPublication {
     /// A listing, with the reports on the member's sides.
     pub fn new(listing: Publication, wall_sides: Vec<SideReport>) -> Self {
-        Self { listing, wall_sides }
+        Self { listing, wall_sides, agent: None }
     }
 }
 

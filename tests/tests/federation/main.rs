@@ -14,6 +14,7 @@ mod edits;
 mod entries;
 mod example;
 mod exchange;
+mod features;
 mod http;
 mod impact;
 mod issuer;

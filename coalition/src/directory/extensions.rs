@@ -1,0 +1,32 @@
+//! What a directory says beyond the first release's fields.
+
+use std::collections::BTreeMap;
+
+use coalition_engine::MemberId;
+use coalition_protocol::{Directory, ExtendedDirectory, Feature, Software};
+use coalition_service::Result;
+use coalition_service::database::Connection;
+
+const FEATURES: &[Feature] = &[];
+
+pub(super) async fn extend(connection: &mut Connection, base: Directory) -> Result<ExtendedDirectory> {
+    let coalition = Software::new(env!("CARGO_PKG_VERSION"), FEATURES);
+    Ok(ExtendedDirectory::new(base, coalition, agents(connection).await?))
+}
+
+async fn agents(connection: &mut Connection) -> Result<BTreeMap<MemberId, Software>> {
+    let select = sqlx::query_as("SELECT id, agent FROM members WHERE agent <> ''");
+    let rows: Vec<(String, String)> = select.fetch_all(connection).await?;
+    rows.into_iter().map(|(id, agent)| Ok((id.parse()?, serde_json::from_str(&agent)?))).collect()
+}
+
+/// Returns whether the member's listing changes, in which case a new directory must be committed with it.
+pub(crate) async fn set_agent(
+    connection: &mut Connection,
+    member: &MemberId,
+    agent: Option<&Software>,
+) -> Result<bool> {
+    let agent = agent.map(serde_json::to_string).transpose()?.unwrap_or_default();
+    let update = sqlx::query("UPDATE members SET agent = $2 WHERE id = $1 AND agent <> $2");
+    Ok(update.bind(member.as_str()).bind(agent).execute(connection).await?.rows_affected() > 0)
+}
