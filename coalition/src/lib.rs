@@ -10,6 +10,7 @@ mod lodging;
 mod members;
 mod ontology;
 mod partners;
+mod pending_reports;
 mod register;
 mod sections;
 mod server;

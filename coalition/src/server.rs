@@ -12,7 +12,8 @@ use coalition_service::{Program, Running, ServerOptions, Service, readiness};
 use serde_json::Value;
 
 use crate::{
-    broker, directory, keys, lodging, members, ontology, partners, register, sections, sign_in, walls,
+    broker, directory, keys, lodging, members, ontology, partners, pending_reports, register, sections,
+    sign_in, walls,
 };
 
 static PROGRAM: Program = Program {
@@ -71,6 +72,7 @@ pub async fn start(options: &Options) -> anyhow::Result<Running> {
         }
     })?;
     running.spawn(directory::keep_fresh(Arc::clone(&coalition)));
+    running.spawn(pending_reports::enforce_timeouts(Arc::clone(&coalition)));
     let service = Arc::clone(&coalition.service);
     running.keep_pruning(options.server.keep, move |cutoff| {
         let service = Arc::clone(&service);

@@ -171,6 +171,9 @@ impl Transition {
         change: Change,
     ) -> Result<()> {
         to.names = self.from.names.refreshed(&mut transaction).await?;
+        if let (Some(membership), Change::Policy | Change::Directory) = (&self.agent.membership, &change) {
+            walls::coverage::note_widened(&mut transaction, &membership.id, &self.from, &to).await?;
+        }
         let Self { agent, turn, .. } = self;
         let swap = move || {
             agent.replace_state(to);

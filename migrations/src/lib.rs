@@ -46,6 +46,7 @@ pub const COALITION: &[Migration] = migrations![
     10 => "coalition/health_and_partner_grants",
     11 => "coalition/wall_notices",
     12 => "coalition/agent_software",
+    13 => "coalition/pending_reports",
 ];
 
 pub const MEMBER_AGENT: &[Migration] = migrations![

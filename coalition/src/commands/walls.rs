@@ -91,7 +91,7 @@ impl Walls {
     }
 }
 
-fn findings(NamedWall { name, guards_less, unoffered, .. }: &NamedWall) -> Vec<String> {
+fn findings(NamedWall { name, guards_less, unoffered, unreported, .. }: &NamedWall) -> Vec<String> {
     let mut lines: Vec<_> = guards_less
         .iter()
         .map(|notice| format!("In `{name}`, {notice} (noticed {}).", notice.noticed_at))
@@ -99,6 +99,7 @@ fn findings(NamedWall { name, guards_less, unoffered, .. }: &NamedWall) -> Vec<S
     let without_notice =
         unoffered.iter().filter(|side| guards_less.iter().all(|notice| notice.side() != **side));
     lines.extend(without_notice.map(|side| format!("In `{name}`, nothing is offered under `{side}`.")));
+    lines.extend(unreported.iter().map(|side| format!("In `{name}`, {side} (since {}).", side.since)));
     lines
 }
 

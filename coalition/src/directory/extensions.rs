@@ -2,16 +2,31 @@
 
 use std::collections::BTreeMap;
 
-use coalition_engine::MemberId;
-use coalition_protocol::{Directory, ExtendedDirectory, Feature, Software};
-use coalition_service::Result;
+use coalition_engine::{MemberId, WallSide};
+use coalition_protocol::{Directory, ExtendedDirectory, Feature, PendingReport, Software};
 use coalition_service::database::Connection;
+use coalition_service::{Result, clock};
 
-const FEATURES: &[Feature] = &[];
+const FEATURES: &[Feature] = &[Feature::WallReports];
 
 pub(super) async fn extend(connection: &mut Connection, base: Directory) -> Result<ExtendedDirectory> {
     let coalition = Software::new(env!("CARGO_PKG_VERSION"), FEATURES);
-    Ok(ExtendedDirectory::new(base, coalition, agents(connection).await?))
+    let mut directory = ExtendedDirectory::new(base, coalition, agents(connection).await?);
+    directory.pending_reports = pending_reports(connection).await?;
+    Ok(directory)
+}
+
+async fn pending_reports(connection: &mut Connection) -> Result<Vec<PendingReport>> {
+    let select = sqlx::query_as(
+        "SELECT id, wall, member, concept, since, status FROM pending_reports ORDER BY wall, member, concept",
+    );
+    let read = |(id, wall, member, concept, since, status): (String, String, String, String, i64, String)| {
+        let side = WallSide { member: member.parse()?, concept };
+        let mut pending = PendingReport::new(id.parse()?, wall, side, clock::from_second(since));
+        pending.is_overdue = status != "awaited";
+        Ok(pending)
+    };
+    select.fetch_all(connection).await?.into_iter().map(read).collect()
 }
 
 async fn agents(connection: &mut Connection) -> Result<BTreeMap<MemberId, Software>> {

@@ -42,7 +42,7 @@ fn standing(suspended: bool, suspensions: i64) -> Standing {
     Standing { suspended, suspensions: suspensions.try_into().unwrap_or(u32::MAX) }
 }
 
-pub(super) async fn walls(connection: &mut Connection) -> Result<BTreeMap<String, Wall>> {
+pub(crate) async fn walls(connection: &mut Connection) -> Result<BTreeMap<String, Wall>> {
     let rows: Vec<(String, String)> =
         sqlx::query_as("SELECT name, definition FROM walls").fetch_all(connection).await?;
     rows.into_iter().map(|(name, wall)| Ok((name, serde_json::from_str(&wall)?))).collect()

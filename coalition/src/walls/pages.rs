@@ -96,7 +96,8 @@ fn notice_row(visit: &Visit, wall: &str, notice: &WallNotice) -> [Markup; 4] {
     ]
 }
 
-fn row(visit: &Visit, NamedWall { name, wall, guards_less, unoffered }: &NamedWall) -> [Markup; 6] {
+fn row(visit: &Visit, named: &NamedWall) -> [Markup; 6] {
+    let NamedWall { name, wall, guards_less, unoffered, unreported } = named;
     let Wall { sides, at_most, scope, remember } = wall;
     let actions = html! {
         input type="hidden" name="wall" value=(name);
@@ -108,8 +109,16 @@ fn row(visit: &Visit, NamedWall { name, wall, guards_less, unoffered }: &NamedWa
     let remembers =
         html! { @if *remember == Remember::default() { "until the grant ends" } @else { (remember) } };
     [
-        html! { strong { (name) } @if !guards_less.is_empty() { " " (badge(Tone::Wary, "guards less")) } },
-        html! { (names(sides)) @if !unoffered.is_empty() { small { "Nothing is offered under " (names(unoffered)) } } },
+        html! {
+            strong { (name) }
+            @if !guards_less.is_empty() { " " (badge(Tone::Wary, "guards less")) }
+            @if !unreported.is_empty() { " " (badge(Tone::Wary, "awaits reports")) }
+        },
+        html! {
+            (names(sides))
+            @if !unoffered.is_empty() { small { "Nothing is offered under " (names(unoffered)) } }
+            @for side in unreported { small { (prose(&side.to_string())) } }
+        },
         html! { (at_most) },
         html! { (scope) },
         remembers,

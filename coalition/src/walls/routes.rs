@@ -8,7 +8,7 @@ use coalition_service::Result;
 use coalition_service::http::{Admin, Api, Body, Paging, signed_response};
 use uuid::Uuid;
 
-use super::{NamedWall, missing, reserving};
+use super::{NamedWall, missing, releasing, reports, reserving};
 use crate::coalition::Coalition;
 use crate::wall_notices::{self, WallNotice};
 
@@ -27,12 +27,15 @@ pub(crate) fn routes(api: &mut Api) {
     );
     api.post(path::RESERVATIONS, "Reserve sides of walls for an applicant", reserve).is_signed();
     api.post(path::RELEASES, "Give back what was reserved and not granted", release).is_signed();
+    api.post(path::RELEASE_BATCHES, "Give back several reservations", release_batch).is_signed();
+    api.post(path::REPORT_BATCHES, "Report grants that are older than a side of a wall", report_batch)
+        .is_signed();
 }
 
 /// Changing a wall has no dry run, and one that was asked for must not go through as a real change.
 #[derive(serde::Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
-struct NoTerms {}
+struct NoOptions {}
 
 async fn list(_: Admin, coalition: Data<Coalition>, paging: Query<Paging>) -> Result<Json<Page<NamedWall>>> {
     paging.slice(super::all(&coalition).await?).map(Json)
@@ -44,7 +47,7 @@ async fn show(_: Admin, coalition: Data<Coalition>, name: Path<String>) -> Resul
 
 async fn put(
     Admin(actor): Admin,
-    _: Query<NoTerms>,
+    _: Query<NoOptions>,
     coalition: Data<Coalition>,
     name: Path<String>,
     body: Body,
@@ -54,7 +57,7 @@ async fn put(
 
 async fn delete(
     Admin(actor): Admin,
-    _: Query<NoTerms>,
+    _: Query<NoOptions>,
     coalition: Data<Coalition>,
     name: Path<String>,
 ) -> Result<HttpResponse> {
@@ -63,7 +66,7 @@ async fn delete(
 
 async fn acknowledge(
     Admin(actor): Admin,
-    _: Query<NoTerms>,
+    _: Query<NoOptions>,
     coalition: Data<Coalition>,
     path: Path<(String, Uuid)>,
 ) -> Result<Json<WallNotice>> {
@@ -76,5 +79,13 @@ async fn reserve(coalition: Data<Coalition>, body: Body) -> Result<HttpResponse>
 }
 
 async fn release(coalition: Data<Coalition>, body: Body) -> Result<HttpResponse> {
-    Ok(signed_response(&reserving::release(&coalition, &body.signed().await?).await?))
+    Ok(signed_response(&releasing::take_one(&coalition, &body.signed().await?).await?))
+}
+
+async fn release_batch(coalition: Data<Coalition>, body: Body) -> Result<HttpResponse> {
+    Ok(signed_response(&releasing::take_batch(&coalition, &body.signed().await?).await?))
+}
+
+async fn report_batch(coalition: Data<Coalition>, body: Body) -> Result<HttpResponse> {
+    Ok(signed_response(&reports::take_batch(&coalition, &body.signed().await?).await?))
 }

@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use coalition_engine::{Applicant, MemberId, Pool, Wall, WallSide};
+use coalition_engine::{Applicant, MemberId, Organisation, Pool, Wall, WallSide};
 use coalition_protocol::Claim;
-use coalition_service::Result;
 use coalition_service::database::Connection;
+use coalition_service::{Result, row};
 use jiff::Timestamp;
 use sqlx::AssertSqlSafe;
 use uuid::Uuid;
@@ -35,15 +35,26 @@ pub(super) async fn held(
     applicant: &Applicant,
     now: Timestamp,
 ) -> Result<Vec<(Pool, WallSide)>> {
-    let (organisation, horizon) =
-        (applicant.organisation().to_string(), wall.remember.horizon(now).as_second());
-    let (pools, mut held) = (wall.pools(applicant), Vec::new());
+    held_by(connection, (name, wall), &applicant.organisation(), &wall.pools(applicant), now).await
+}
+
+/// The same for any pools of one organisation, such as those of many applicants.
+pub(super) async fn held_by(
+    connection: &mut Connection,
+    (name, wall): (&str, &Wall),
+    organisation: &Organisation,
+    pools: &[Pool],
+    now: Timestamp,
+) -> Result<Vec<(Pool, WallSide)>> {
+    let organisation = organisation.to_string();
+    let horizon = wall.remember.horizon(now).as_second();
+    let mut held = Vec::new();
     for pools in pools.chunks(POOLS_PER_STATEMENT) {
         let pools: HashMap<_, _> = pools.iter().map(|pool| (pool.to_string(), pool)).collect();
         let sql = format!(
             "SELECT column1 FROM (VALUES {}) AS pools WHERE EXISTS (SELECT 1 FROM reservations WHERE wall = $1
              AND organisation = $2 AND pool = column1 AND member = $3 AND concept = $4 AND expires_at > $5)",
-            rows("", 6, pools.len())
+            rows(6, pools.len())
         );
         for side in &wall.sides {
             let select = sqlx::query_scalar(AssertSqlSafe(sql.as_str())).bind(name).bind(&organisation);
@@ -64,39 +75,51 @@ pub(super) async fn sides_reserved(connection: &mut Connection, wall: &str) -> R
     select.fetch_all(connection).await?.into_iter().map(side).collect()
 }
 
+/// One side, held for one applicant.
+pub(super) struct NewReservation<'a> {
+    pub(super) id: Uuid,
+    pub(super) claim: &'a Claim,
+    pub(super) applicant: &'a Applicant,
+    pub(super) expires_at: Timestamp,
+}
+
 pub(super) async fn reserve(
     connection: &mut Connection,
     (member, id): (&MemberId, Uuid),
-    Claim { wall, concept }: &Claim,
+    claim: &Claim,
     applicant: &Applicant,
     expires_at: Timestamp,
 ) -> Result<()> {
-    for pools in Pool::all_of(applicant).chunks(POOLS_PER_STATEMENT) {
-        let sql = format!(
-            "INSERT INTO reservations (member, id, wall, concept, organisation, subject, expires_at, pool) VALUES {}",
-            rows("$1, $2, $3, $4, $5, $6, $7, ", 8, pools.len())
-        );
-        let insert = sqlx::query(AssertSqlSafe(sql))
-            .bind(member.as_str())
-            .bind(id.to_string())
-            .bind(wall)
-            .bind(concept);
-        let insert = insert
-            .bind(applicant.organisation().to_string())
-            .bind(applicant.subject())
-            .bind(expires_at.as_second());
-        pools
-            .iter()
-            .fold(insert, |insert, pool| insert.bind(pool.to_string()))
-            .execute(&mut *connection)
-            .await?;
-    }
-    Ok(())
+    reserve_all(connection, member, &[NewReservation { id, claim, applicant, expires_at }]).await
 }
 
-/// Rows for `VALUES` that begin alike, and each end in one parameter from `$first` on.
-fn rows(beginning: &str, first: usize, count: usize) -> String {
-    (first..first + count).map(|number| format!("({beginning}${number})")).collect::<Vec<_>>().join(", ")
+pub(super) async fn reserve_all(
+    connection: &mut Connection,
+    member: &MemberId,
+    reservations: &[NewReservation<'_>],
+) -> Result<()> {
+    let mut rows = Vec::new();
+    for NewReservation { id, claim, applicant, expires_at } in reservations {
+        rows.extend(Pool::all_of(applicant).iter().map(|pool| {
+            row![
+                member.as_str(),
+                id.to_string(),
+                claim.wall.as_str(),
+                claim.concept.as_str(),
+                applicant.organisation().to_string(),
+                applicant.subject(),
+                expires_at.as_second(),
+                pool.to_string(),
+            ]
+        }));
+    }
+    let insert = "INSERT INTO reservations (member, id, wall, concept, organisation, subject, expires_at, pool) {rows}";
+    connection.execute_for(insert, rows).await
+}
+
+/// Rows for `VALUES` of one parameter each, from `$first` on.
+fn rows(first: usize, count: usize) -> String {
+    (first..first + count).map(|number| format!("(${number})")).collect::<Vec<_>>().join(", ")
 }
 
 /// Returns the claims that were given back.

@@ -94,12 +94,6 @@ pub(super) async fn update_request(connection: &mut Connection, grant: &Grant) -
     Ok(())
 }
 
-pub(super) async fn update_claims(connection: &mut Connection, grant: &Grant) -> Result<()> {
-    let update = sqlx::query("UPDATE grants SET claims = $2 WHERE id = $1").bind(grant.id.to_string());
-    update.bind(serde_json::to_string(&grant.claims)?).execute(connection).await?;
-    Ok(())
-}
-
 pub(super) async fn mark_revoked(
     connection: &mut Connection,
     id: Uuid,

@@ -13,9 +13,10 @@ use tokio::time::{Instant, timeout_at};
 
 use crate::agent::{Agent, State};
 use crate::walls;
+use crate::walls::coverage::{self, SideCoverage};
 
 const URL: &str = "url";
-const FEATURES: &[Feature] = &[Feature::RevocationBatches];
+const FEATURES: &[Feature] = &[Feature::RevocationBatches, Feature::WallReports];
 /// Replicas of different versions undo each other's announcements, and must not do so without pause.
 const ANNOUNCING_INTERVAL: Duration = Duration::from_secs(5);
 
@@ -57,6 +58,8 @@ struct LastPublication {
     next_announcement: Option<Instant>,
     /// On its sides of walls, which the directory does not show.
     reports: Vec<SideReport>,
+    /// The sides that it said guard more.
+    widened: Vec<SideCoverage>,
     /// The directory at the time, if the coalition ignored them. It issues another when it is upgraded.
     ignored_under: Option<u64>,
 }
@@ -90,12 +93,18 @@ async fn publish_if_different(
     let must_announce = directory.coalition.is_some()
         && directory.agents.get(&membership.id) != Some(&software)
         && sent.next_announcement.is_none_or(|next| next <= Instant::now());
-    if is_listed && !must_announce && !sent.lacks_any_of(&reports, directory.number) {
+    let mut widened =
+        coverage::unreported(&mut *service.database.read().await?, &membership.id, state).await?;
+    widened.retain(|side| side.must_announce && directory.coalition_has(Feature::WallReports));
+    let is_widening_known = widened.iter().all(|side| sent.widened.contains(side));
+    if is_listed && is_widening_known && !must_announce && !sent.lacks_any_of(&reports, directory.number) {
         return Ok(());
     }
 
     let mut publication = ExtendedPublication::new(publication, reports);
     publication.agent = Some(software);
+    let newly_widened = widened.iter().filter(|side| !sent.widened.contains(side));
+    publication.unreported_sides = newly_widened.map(|coverage| coverage.side.clone()).collect();
     let message = Envelope::new(membership.party(), vec![Party::Coalition], publication, clock::now());
     let url = membership.coalition.join(path::PUBLICATIONS);
     let receipt: PublicationReceipt = service.ask(url, &message, &agent.coalition_keys()).await?;
@@ -104,6 +113,6 @@ async fn publish_if_different(
     let ignored_under = if receipt.has_wall_sides { None } else { Some(directory.number) };
     let next_announcement =
         if must_announce { Some(Instant::now() + ANNOUNCING_INTERVAL) } else { sent.next_announcement };
-    *sent = LastPublication { next_announcement, reports: message.body.wall_sides, ignored_under };
+    *sent = LastPublication { next_announcement, widened, reports: message.body.wall_sides, ignored_under };
     Ok(())
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use coalition_protocol::{Envelope, Party, path};
+use coalition_protocol::{Envelope, Feature, Message, Party, ReleaseBatch, path};
 use coalition_service::{Backoff, clock};
 
 use super::store;
@@ -26,7 +26,7 @@ pub(crate) async fn keep_releasing(agent: Arc<Agent>) {
 }
 
 async fn release_all(agent: &Agent) -> anyhow::Result<()> {
-    let (service, membership) = (&agent.service, agent.membership()?);
+    let service = &agent.service;
     if !store::any(&mut *service.database.read().await?).await? {
         return Ok(());
     }
@@ -34,14 +34,29 @@ async fn release_all(agent: &Agent) -> anyhow::Result<()> {
     store::abandon(&mut transaction, clock::now()).await?;
     transaction.commit().await?;
     loop {
-        let Some(release) = store::next_closed(&mut *service.database.read().await?).await? else {
+        let takes_batches = agent.state().directory()?.coalition_has(Feature::WallReports);
+        let releases =
+            store::closed(&mut *service.database.read().await?, ReleaseBatch::MAX_RELEASES).await?;
+        if releases.is_empty() {
             return Ok(());
-        };
-        let message = Envelope::new(membership.party(), vec![Party::Coalition], release, clock::now());
-        service.tell(membership.coalition.join(path::RELEASES), &message, &agent.coalition_keys()).await?;
+        }
+        let ids: Vec<_> = releases.iter().map(|release| release.reservation).collect();
+        if takes_batches {
+            tell(agent, path::RELEASE_BATCHES, ReleaseBatch::new(releases)).await?;
+        } else {
+            for release in releases {
+                tell(agent, path::RELEASES, release).await?;
+            }
+        }
 
         let mut transaction = service.database.write().await?;
-        store::forget(&mut transaction, message.body.reservation).await?;
+        store::forget_all(&mut transaction, &ids).await?;
         transaction.commit().await?;
     }
+}
+
+async fn tell(agent: &Agent, path: &str, body: impl Message) -> anyhow::Result<()> {
+    let membership = agent.membership()?;
+    let message = Envelope::new(membership.party(), vec![Party::Coalition], body, clock::now());
+    agent.service.tell(membership.coalition.join(path), &message, &agent.coalition_keys()).await
 }

@@ -1,8 +1,8 @@
 //! The SQL for reservations that are not settled.
 
 use coalition_protocol::{Claim, Release};
-use coalition_service::Result;
 use coalition_service::database::Connection;
+use coalition_service::{Result, row};
 use jiff::Timestamp;
 use uuid::Uuid;
 
@@ -35,12 +35,18 @@ pub(crate) async fn abandon(connection: &mut Connection, by: Timestamp) -> Resul
     Ok(())
 }
 
-pub(super) async fn next_closed(connection: &mut Connection) -> Result<Option<Release>> {
-    let select = sqlx::query_as("SELECT id, kept FROM open_reservations WHERE kept IS NOT NULL LIMIT 1");
+pub(super) async fn closed(connection: &mut Connection, limit: usize) -> Result<Vec<Release>> {
+    let select = sqlx::query_as("SELECT id, kept FROM open_reservations WHERE kept IS NOT NULL LIMIT $1");
+    let select = select.bind(i64::try_from(limit).unwrap_or(i64::MAX));
     let release = |(id, kept): (String, String)| {
         Ok(Release { reservation: id.parse()?, kept: serde_json::from_str(&kept)? })
     };
-    select.fetch_optional(connection).await?.map(release).transpose()
+    select.fetch_all(connection).await?.into_iter().map(release).collect()
+}
+
+pub(super) async fn forget_all(connection: &mut Connection, ids: &[Uuid]) -> Result<()> {
+    let rows = ids.iter().map(|id| row![id.to_string()]).collect();
+    connection.execute_for("DELETE FROM open_reservations WHERE id IN ({rows})", rows).await
 }
 
 pub(super) async fn forget(connection: &mut Connection, id: Uuid) -> Result<()> {

@@ -98,7 +98,7 @@ async fn stored_reports(connection: &mut Connection) -> Result<Vec<SideReport>> 
     Ok(state::get(connection, REPORTS).await?.unwrap_or_default())
 }
 
-fn own_sides(member: &MemberId, state: &State) -> BTreeSet<Claim> {
+pub(super) fn own_sides(member: &MemberId, state: &State) -> BTreeSet<Claim> {
     let mut sides = BTreeSet::new();
     for (name, wall) in state.directory.iter().flat_map(|directory| &directory.walls) {
         let own = wall.sides.iter().filter(|side| side.member == *member);

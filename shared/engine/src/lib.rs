@@ -112,8 +112,8 @@ pub use coalition_words::{
 pub use compilation::{Compilation, Tolerance, compile};
 pub use conflicts::{Barrier, Holding, Objection, Pool, Renames, SideMove, SideName, Wall, WallSide};
 pub use conflicts::{
-    FormerId, NameChange, NameChangeKind, RoleHistory, SideHistory, TooManyFormerRoles, UserHistory,
-    UserRecord, Weakening,
+    FormerId, GuardChange, NameChange, NameChangeKind, RoleHistory, SideHistory, TooManyFormerRoles,
+    UserHistory, UserRecord, Weakening,
 };
 pub use deciding::{Decider, Explanation, Found, Ground, Outsider, Sought, Source, Standing};
 pub use denial::{Denial, Reason};

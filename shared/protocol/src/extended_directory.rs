@@ -13,8 +13,10 @@ use crate::keys::{KeyError, PublicKey, Signed, SigningKey};
 use crate::messages::Poll;
 use crate::rejection::Rejection;
 use crate::software::{Feature, MissingFeature, Software};
+use crate::wall_reports::PendingReport;
 
-/// A [`Directory`] with the versions and features of the servers. Either can be read as the other.
+/// A [`Directory`] with the versions and features of the servers, and the reports that walls await.
+/// Either can be read as the other.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ExtendedDirectory {
@@ -24,6 +26,8 @@ pub struct ExtendedDirectory {
     pub coalition: Option<Software>,
     /// Of the members whose agents have announced theirs. Each travels in its member's listing, as `agent`.
     pub agents: BTreeMap<MemberId, Software>,
+    /// The sides of walls whose providers have yet to report their earlier grants.
+    pub pending_reports: Vec<PendingReport>,
 }
 
 /// A [`Poll`] that shows its sender to be later than the first release. Either can be read as the other.
@@ -55,6 +59,8 @@ struct Payload<'a> {
     keys: &'a [PublicKey],
     #[serde(skip_serializing_if = "Option::is_none")]
     coalition: Option<&'a Software>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    pending_reports: &'a [PendingReport],
 }
 
 #[derive(Serialize)]
@@ -70,6 +76,8 @@ struct ListingPayload<'a> {
 struct Extensions {
     members: BTreeMap<MemberId, ListingExtensions>,
     coalition: Option<Software>,
+    #[serde(default)]
+    pending_reports: Vec<PendingReport>,
 }
 
 #[derive(Deserialize)]
@@ -80,7 +88,7 @@ struct ListingExtensions {
 impl ExtendedDirectory {
     /// As a coalition that lists features issues it.
     pub fn new(base: Directory, coalition: Software, agents: BTreeMap<MemberId, Software>) -> Self {
-        Self { base, coalition: Some(coalition), agents }
+        Self { base, coalition: Some(coalition), agents, pending_reports: Vec::new() }
     }
 
     /// Signs all of it as one directory.
@@ -100,6 +108,7 @@ impl ExtendedDirectory {
             walls,
             keys,
             coalition: self.coalition.as_ref(),
+            pending_reports: &self.pending_reports,
         };
         key.sign(KIND, &payload)
     }
@@ -116,9 +125,9 @@ impl ExtendedDirectory {
 
     /// `base` must have come from `verified`, whose signature is not checked again.
     fn extend(base: Directory, verified: &Signed) -> Result<Self, Rejection> {
-        let Extensions { members, coalition } = verified.unverified()?;
+        let Extensions { members, coalition, pending_reports } = verified.unverified()?;
         let agents = members.into_iter().filter_map(|(id, listing)| Some((id, listing.agent?))).collect();
-        Ok(Self { base, coalition, agents })
+        Ok(Self { base, coalition, agents, pending_reports })
     }
 
     /// Succeeds if the member's agent has the feature. Call it before sending what an older agent would ignore.

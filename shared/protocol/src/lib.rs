@@ -17,6 +17,7 @@ mod reservation;
 mod routing;
 mod software;
 mod token;
+mod wall_reports;
 
 pub use answer::{Answer, RoleName, Status};
 pub use api::{Answers, MAX_NAMES, Page, ProblemDocument, check_request, check_user};
@@ -35,3 +36,6 @@ pub use reservation::{Claim, Release, Reservation, Verdict};
 pub use routing::{Delivery, Routing};
 pub use software::{Feature, MissingFeature, Software};
 pub use token::AccessToken;
+pub use wall_reports::{
+    GrantReport, PendingReport, ReleaseBatch, ReportBatch, ReportVerdict, ReportVerdicts,
+};

@@ -25,6 +25,10 @@ pub mod path {
     pub const RELAY: &str = "/federation/v1/relay";
     pub const RESERVATIONS: &str = "/federation/v1/reservations";
     pub const RELEASES: &str = "/federation/v1/releases";
+    /// Takes a [`ReportBatch`](crate::ReportBatch).
+    pub const REPORT_BATCHES: &str = "/federation/v1/report-batches";
+    /// Takes a [`ReleaseBatch`](crate::ReleaseBatch).
+    pub const RELEASE_BATCHES: &str = "/federation/v1/release-batches";
     pub const LODGE: &str = "/federation/v1/lodge";
     pub const LODGED: &str = "/federation/v1/lodged";
 

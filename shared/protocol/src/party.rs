@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 const COALITION: &str = "coalition";
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub enum Party {
     Coalition,

@@ -22,6 +22,9 @@ pub struct ExtendedPublication {
     /// The agent's version and features. Without it, the member's listing has none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub agent: Option<Software>,
+    /// The sides that a change at the member has made guard more, and whose earlier grants it has yet to report.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unreported_sides: Vec<Claim>,
 }
 
 /// Whether one of a member's sides has come to guard less. It names no permission and no route.
@@ -49,7 +52,7 @@ pub struct PublicationReceipt {
 impl ExtendedPublication {
     /// A listing, with the reports on the member's sides.
     pub fn new(listing: Publication, wall_sides: Vec<SideReport>) -> Self {
-        Self { listing, wall_sides, agent: None }
+        Self { listing, wall_sides, agent: None, unreported_sides: Vec::new() }
     }
 }
 

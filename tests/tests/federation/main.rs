@@ -32,6 +32,7 @@ mod ontology_versions;
 mod openapi;
 mod outages;
 mod pages;
+mod pending_reports;
 mod plain_http;
 mod policy;
 mod portal;

@@ -2,7 +2,7 @@
 
 use coalition_protocol::{Claim, Envelope, KeySet, Reservation, Verdict, path};
 use coalition_tests::{
-    Coalition, Postgres, Relay, ScriptedMember, all_at_once, eventually, now, summary, text,
+    Agent, Coalition, Postgres, Relay, ScriptedMember, all_at_once, eventually, now, summary, text,
 };
 use serde_json::json;
 
@@ -74,4 +74,34 @@ fn members_follow_changes_at_either_replica_and_outlive_one() {
     eventually("the partner's grant ends", || !qd.honours(answer));
     let relayed = jn.request(json!({"user": "alice", "ask": ["query"], "via": "coalition"})).ok();
     assert_eq!(summary(&relayed), "qd granted browse");
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_wall_that_one_replica_sets_is_closed_at_the_other_until_a_replicated_provider_has_reported() {
+    let (postgres, balancer, [first, second]) = two_replicas();
+    let wf = ScriptedMember::join(&first, "wf");
+    let sd = first.admit("sd", SD, &[]);
+    let mut qd = Agent::new("qd", SD, &["--join", &first.invite("qd")]);
+    qd.database = Some(postgres.database());
+    qd.start();
+    let mut other_qd = qd.replica();
+    let ask = |provider: &Agent, user| {
+        summary(&wf.ask(provider, &wf.request(&[provider.name()], user, "detailed_query")))
+    };
+    assert_eq!(ask(&qd, "wei"), "qd granted read-files");
+    qd.kill();
+
+    balancer.forward_to(vec![second.address()]);
+    first.run(&["walls", "set", "rivals", "qd:detailed_query", "sd:detailed_query"]).ok();
+    first.settle(&[&sd]);
+    assert_eq!(ask(&sd, "wei"), "sd denied detailed_query:wall_unreachable");
+
+    other_qd.spawn();
+    qd.start();
+    eventually("the wall opens", || first.list("/api/v1/walls")[0]["unreported"] == json!([]));
+    assert_eq!(
+        [ask(&sd, "wei"), ask(&sd, "li")],
+        ["sd denied detailed_query:conflict", "sd granted read-files"]
+    );
 }

@@ -44,7 +44,7 @@ impl Renames {
 
 /// One permission goes on as another if that one takes over something that it opened, or its place in a conflict.
 /// Failing that, a name that went is taken for one that came with the same concepts, or with the same roles.
-fn renames_between(earlier: &Policy, later: &Policy) -> BTreeSet<(String, String)> {
+pub(super) fn renames_between(earlier: &Policy, later: &Policy) -> BTreeSet<(String, String)> {
     let mut renames = pairs(openings_lost(earlier, later), openings_lost(later, earlier));
     let departed: HashSet<_> = renames.iter().map(|&(from, _)| from).collect();
     let arrived: HashSet<_> = renames.iter().map(|&(_, to)| to).collect();

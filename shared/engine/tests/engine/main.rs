@@ -40,3 +40,4 @@ mod validation;
 mod values;
 mod verification;
 mod weakened_walls;
+mod widened_walls;

@@ -8,6 +8,7 @@ mod probes;
 use std::collections::BTreeSet;
 
 use guarded::Guarded;
+pub(super) use outsiders::representatives;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 

@@ -41,7 +41,7 @@ pub(super) fn newly_reaching<'a>(
 
 /// Each organisation that a mapped role or one of the permissions is open to by name, and a member and a partner
 /// that none is.
-fn representatives(policies: [(&Snapshot, &IdSet<PermissionId>); 2]) -> BTreeSet<Organisation> {
+pub(crate) fn representatives(policies: [(&Snapshot, &IdSet<PermissionId>); 2]) -> BTreeSet<Organisation> {
     let mut named = BTreeSet::new();
     for (snapshot, permissions) in policies {
         let policy = snapshot.policy();

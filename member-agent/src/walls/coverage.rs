@@ -1,0 +1,121 @@
+//! Knowing, for each of this member's sides of walls, whether the coalition has heard of every grant behind it.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use coalition_engine::{GuardChange, MemberId};
+use coalition_protocol::{Claim, PendingReport};
+use coalition_service::database::{Connection, Transaction};
+use coalition_service::{Result, state};
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::weakening::own_sides;
+use crate::agent::State;
+
+const COVERAGE: &str = "wall_side_coverage";
+
+/// One side, as it has been guarded since the last change that may have brought grants behind it.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct SideCoverage {
+    pub(crate) side: Claim,
+    /// A new one for each such change.
+    revision: Uuid,
+    is_reported: bool,
+    /// The coalition cannot tell that the change was made, and keeps the wall open unless it is told.
+    pub(crate) must_announce: bool,
+}
+
+impl SideCoverage {
+    /// For a side that an earlier release left no record of.
+    fn unknown(side: Claim) -> Self {
+        Self { side, revision: Uuid::nil(), is_reported: false, must_announce: false }
+    }
+}
+
+/// Marks each side that the change adds or makes guard more. That is stored with the change, so that neither a
+/// crash nor a change that is undone at once hides it.
+pub(crate) async fn note_widened(
+    transaction: &mut Transaction,
+    member: &MemberId,
+    from: &State,
+    to: &State,
+) -> Result<()> {
+    let earlier_sides = own_sides(member, from);
+    let sides = own_sides(member, to);
+    let is_same_meaning = Arc::ptr_eq(from.snapshot.policy(), to.snapshot.policy())
+        && Arc::ptr_eq(from.snapshot.ontology(), to.snapshot.ontology());
+    if earlier_sides == sides && (is_same_meaning || sides.is_empty()) {
+        return Ok(());
+    }
+
+    let mut widened = BTreeSet::new();
+    if !is_same_meaning && !earlier_sides.is_disjoint(&sides) {
+        let change = GuardChange::between(&from.snapshot, &to.snapshot);
+        widened.extend(sides.intersection(&earlier_sides).map(|side| side.concept.clone()));
+        widened.retain(|concept| change.guards_more(concept));
+    }
+    let earlier_requests: BTreeSet<_> = pending_reports(member, from).map(|pending| pending.id).collect();
+    let newly_awaited: BTreeSet<_> = pending_reports(member, to)
+        .filter(|pending| !earlier_requests.contains(&pending.id))
+        .map(PendingReport::claim)
+        .collect();
+
+    let mut all = of_sides(transaction, sides).await?;
+    for coverage in &mut all {
+        let is_new = !earlier_sides.contains(&coverage.side);
+        if is_new || widened.contains(&coverage.side.concept) {
+            coverage.revision = Uuid::now_v7();
+            coverage.is_reported = false;
+            coverage.must_announce = !is_new && !newly_awaited.contains(&coverage.side);
+        }
+    }
+    state::set(transaction, COVERAGE, &all).await
+}
+
+/// The state's sides behind which there may be grants that the coalition has not heard of.
+pub(crate) async fn unreported(
+    connection: &mut Connection,
+    member: &MemberId,
+    state: &State,
+) -> Result<Vec<SideCoverage>> {
+    let mut all = of_sides(connection, own_sides(member, state)).await?;
+    all.retain(|coverage| !coverage.is_reported);
+    Ok(all)
+}
+
+/// Passes over a side that has come to guard more since it was `scanned`. `state` must be the stored one.
+pub(crate) async fn mark_reported(
+    transaction: &mut Transaction,
+    member: &MemberId,
+    state: &State,
+    scanned: &[SideCoverage],
+) -> Result<()> {
+    let mut all = of_sides(transaction, own_sides(member, state)).await?;
+    for coverage in all.iter_mut().filter(|coverage| scanned.contains(coverage)) {
+        coverage.is_reported = true;
+    }
+    state::set(transaction, COVERAGE, &all).await
+}
+
+/// What the state's directory asks of this member.
+pub(crate) fn pending_reports<'a>(
+    member: &'a MemberId,
+    state: &'a State,
+) -> impl Iterator<Item = &'a PendingReport> {
+    let all = state.directory.iter().flat_map(|directory| &directory.pending_reports);
+    all.filter(move |pending| pending.side.member == *member)
+}
+
+async fn of_sides(connection: &mut Connection, sides: BTreeSet<Claim>) -> Result<Vec<SideCoverage>> {
+    if sides.is_empty() {
+        return Ok(Vec::new());
+    }
+    let stored: Vec<SideCoverage> = state::get(connection, COVERAGE).await?.unwrap_or_default();
+    let mut stored: BTreeMap<_, _> =
+        stored.into_iter().map(|coverage| (coverage.side.clone(), coverage)).collect();
+    Ok(sides
+        .into_iter()
+        .map(|side| stored.remove(&side).unwrap_or_else(|| SideCoverage::unknown(side)))
+        .collect())
+}
