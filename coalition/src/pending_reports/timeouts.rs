@@ -251,7 +251,7 @@ mod tests {
 
     #[test]
     fn time_for_which_the_wall_was_open_does_not_count_against_a_provider_that_comes_back() {
-        let returns = |second, seen: &mut Observation| {
+        let returns = |second: i64, seen: &mut Observation| {
             seen.is_overdue = (30..5_000).contains(&second);
             seen.progress.messages = (second - 4_999).max(0);
         };
