@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::denial::{Denial, Reason};
 use crate::ontology::Ontology;
-use crate::policy::{ActiveRoles, Policy, conflict_among};
+use crate::policy::{ActiveRoles, Policy, User, conflict_among};
 use crate::snapshot::Snapshot;
 use crate::spelling::composed;
 use crate::table::{ConceptId, IdSet, PermissionId, RoleId};
@@ -52,6 +52,38 @@ pub struct Asked {
     pub lineage: Vec<String>,
     /// The part that may not, and why.
     pub denied: Vec<Denial>,
+}
+
+pub(crate) fn users_losing_roles<'a>(
+    later: &Policy,
+    earlier: &'a Policy,
+    only: Option<&'a str>,
+) -> Vec<&'a str> {
+    let loses_a_role = |&(id, before): &(&str, &User)| {
+        let Some(after) = later.users().get(id) else { return true };
+        let is_kept = |&role: &RoleId| {
+            let name = earlier.roles().name(role);
+            after.roles.iter().any(|&kept| {
+                later.roles().name(kept) == name
+                    || later.roles()[kept].former_names.renamed_from().iter().any(|former| former == name)
+            })
+        };
+        let edges = |user: &User| {
+            user.assignments.iter().flat_map(|assignment| assignment.edges()).collect::<Vec<_>>()
+        };
+        !before.roles.iter().all(is_kept) || (after.is_dated && edges(before) != edges(after))
+    };
+    match only {
+        Some(id) => earlier
+            .users()
+            .get(id)
+            .map(|user| (id, user))
+            .filter(loses_a_role)
+            .map(|_| id)
+            .into_iter()
+            .collect(),
+        None => earlier.users().iter().filter(loses_a_role).map(|(id, _)| id).collect(),
+    }
 }
 
 /// Answers for a member's own staff.

@@ -1,12 +1,14 @@
 //! All that can be asked of a [`Policy`] and a [`Snapshot`]. Each method hands over to the module that does the work,
 //! and those modules see no more of the two than any other part of the engine does.
 
+use std::collections::BTreeSet;
+
 use jiff::Timestamp;
 
-use crate::asking::{Asked, Entitlement, Home, StaffMember};
+use crate::asking::{self, Asked, Entitlement, Home, StaffMember};
 use crate::conflicts::{self, SideMove, SideName};
 use crate::deciding::{Decider, Source};
-use crate::granting::{Admitted, GrantedRole, Request, Timing};
+use crate::granting::{self, Admitted, GrantedRole, Request, Timing};
 use crate::organisation::Organisation;
 use crate::outline::{self, ConflictOutline, Mapping, Reachable, RoleOutline};
 use crate::policy::Policy;
@@ -31,6 +33,11 @@ impl Snapshot {
     /// When a grant of these roles must end: at `wanted`, or as a schedule that it relies on does.
     pub fn expiry(&self, roles: &[GrantedRole], now: Timestamp, wanted: Timestamp) -> Timestamp {
         Timing::of(self).expiry(roles, now, wanted)
+    }
+
+    /// A grant that stood under `earlier` passes [`Admitted::recheck`] here too, unless it has one of these permissions.
+    pub fn permissions_affected_since(&self, earlier: &Self) -> BTreeSet<String> {
+        granting::affected_permissions(self, earlier)
     }
 
     /// Whether a wall's side with this concept guards any of the permissions, however they were asked for.
@@ -116,6 +123,12 @@ impl Policy {
     /// Its conflicts, as they are written.
     pub fn conflicts(&self) -> impl ExactSizeIterator<Item = ConflictOutline<'_>> {
         outline::conflicts(self)
+    }
+
+    /// The users of `earlier` who are gone, lack one of the roles that they had, or have one for other dates. With
+    /// `only`, no other user is looked at.
+    pub fn users_losing_roles_since<'a>(&self, earlier: &'a Self, only: Option<&'a str>) -> Vec<&'a str> {
+        asking::users_losing_roles(self, earlier, only)
     }
 
     /// The sides that a grant of these permissions holds.

@@ -118,7 +118,7 @@ pub use conflicts::{
 pub use deciding::{Decider, Explanation, Found, Ground, Outsider, Sought, Source, Standing};
 pub use denial::{Denial, Reason};
 pub use document::{MAX_DOCUMENT_BYTES, MAX_FILE_BYTES, decode};
-pub use granting::{Admitted, GrantedRole, Lapse, Outcome, Request};
+pub use granting::{Admitted, ConflictCheck, GrantedRole, Lapse, Outcome, Request};
 pub use ontology::{Evolution, Ontology, Sources};
 pub use organisation::{Applicant, InvalidId, MemberId, Organisation, PartnerId};
 pub use outline::{ConflictOutline, Mapping, MappingKind, Reachable, RoleOutline};

@@ -158,6 +158,11 @@ impl Ontology {
         self.names.find(name)
     }
 
+    /// By the index of each concept: the concept of `later` that every way of naming it finds, if there is one.
+    pub fn namesakes_in(&self, later: &Self) -> Vec<Option<ConceptId>> {
+        self.names.namesakes(self.definitions.concepts.len(), &later.names)
+    }
+
     /// Like [`Self::find`], for a name in a document: a miss is reported.
     pub fn resolve(&self, name: &str, at: Option<Position>, report: &mut Report) -> Option<ConceptId> {
         let found = self.find(name);

@@ -3,7 +3,7 @@
 use coalition_base::document::Name;
 use coalition_base::problem::{Position, Problem, Report, listed};
 use coalition_base::spelling::{composed, folded};
-use coalition_base::table::Table;
+use coalition_base::table::{Id, Table};
 use foldhash::HashMap;
 
 use super::definitions::{Concept, Places, Sort, iri};
@@ -53,6 +53,26 @@ impl Names {
             ids.sort_unstable();
             ids.dedup();
         }
+    }
+
+    /// For each of so many concepts, the one that all its names and spellings find among `later`, if there is one.
+    pub(super) fn namesakes(&self, count: usize, later: &Self) -> Vec<Option<ConceptId>> {
+        let exact = self.exact.iter().map(|(name, &id)| (id, later.find(name)));
+        let loose = self.by_folded.iter().filter_map(|(spelling, ids)| {
+            match (&ids[..], later.by_folded.get(spelling)) {
+                (&[id], Some(found)) => Some((id, found.first().copied().filter(|_| found.len() == 1))),
+                (&[id], None) => Some((id, None)),
+                _ => None,
+            }
+        });
+        let mut agreed = vec![None; count];
+        for (id, found) in exact.chain(loose) {
+            let so_far = agreed[id.index()].get_or_insert(found);
+            if *so_far != found {
+                *so_far = None;
+            }
+        }
+        agreed.into_iter().map(Option::flatten).collect()
     }
 
     pub(super) fn find_exactly(&self, name: &str) -> Option<ConceptId> {

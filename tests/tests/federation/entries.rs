@@ -98,7 +98,7 @@ fn a_membership_decides_at_once_outlives_a_restart_and_goes_with_its_user() {
     }
     assert!(office.list("/api/v1/policy/edits").is_empty());
     assert_eq!(office.list("/api/v1/policy/edits?memberships=true").len(), 2);
-    let renamed = OFFICE.replace("signers", "signatories");
+    let renamed = OFFICE.replace("signers", "signatories").replace(", members: ann", "");
     assert!(
         office.put("/api/v1/policy").body(&renamed).problem(422).contains("membership of `bob` in `signers`")
     );

@@ -59,17 +59,24 @@ fn defines(policy: &Policy, kind: SideKind, name: &str) -> bool {
 }
 
 pub(crate) fn look_back_since(later: &Policy, earlier: &Policy) -> Option<Remember> {
+    changed_conflicts(later, earlier).map(|(_, conflict)| conflict.remember).max()
+}
+
+/// Those that are new, have other sides, or remember for longer.
+pub(crate) fn changed_conflicts<'a>(
+    later: &'a Policy,
+    earlier: &Policy,
+) -> impl Iterator<Item = NamedConflict<'a>> {
     let shape = |policy: &Policy, conflict: &Conflict| -> BTreeSet<_> {
         let sides = conflict.sides.iter();
         sides
             .map(|side| (side.name.clone(), policy.permissions().sorted_names(side.permissions.iter())))
             .collect()
     };
-    let changed = later.conflict_table().rows().iter().filter(|(name, new)| {
+    later.conflict_table().named().filter(move |(name, new)| {
         let old = earlier.conflict_table().get(name);
         old.is_none_or(|old| old.remember < new.remember || shape(earlier, old) != shape(later, new))
-    });
-    changed.map(|(_, conflict)| conflict.remember).max()
+    })
 }
 
 /// The conflicts before and after one change of policy.

@@ -28,6 +28,20 @@ impl Renames {
         !renames.is_empty()
     }
 
+    /// These permissions, and every name that [`Self::apply`] could lead from to one of them.
+    pub fn with_former_names(&self, permissions: &BTreeSet<String>) -> BTreeSet<String> {
+        let steps = self.0.iter().flat_map(|(from, later)| later.iter().map(move |(_, to)| (to, from)));
+        let formers = steps.into_group_map();
+        let mut names = BTreeSet::new();
+        let mut waiting = Vec::from_iter(permissions);
+        while let Some(name) = waiting.pop() {
+            if names.insert(name.clone()) {
+                waiting.extend(formers.get(name).into_iter().flatten());
+            }
+        }
+        names
+    }
+
     /// The permissions of a grant, together with every name that they have had since.
     pub fn apply(&self, permissions: Vec<String>, granted_at: Timestamp) -> Vec<String> {
         let mut waiting: Vec<_> = permissions.into_iter().map(|name| (granted_at, name)).collect();

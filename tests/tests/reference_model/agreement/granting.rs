@@ -137,3 +137,37 @@ fn grants_follow_schedules_and_rules() {
         Ok(())
     });
 }
+
+#[test]
+fn a_change_makes_no_grant_lapse_unless_it_affects_one_of_its_permissions() {
+    let world = || with_schedules(with_rules(generators::world(0..=2, 1.0), &PLAIN, 0..=3));
+    let inputs = (world(), world(), 0..6_usize, 0..7_usize, generators::steps());
+    check(200, inputs, |(mut before, other, part, place, steps), tally| {
+        before.close_empty_sides();
+        let mut after = before.clone();
+        match part {
+            0 => after.concepts = other.concepts,
+            1 => after.permissions[place] = other.permissions[place].clone(),
+            2 => after.roles[place] = other.roles[place].clone(),
+            3 => after.conflicts = other.conflicts,
+            4 => after.rules = other.rules,
+            _ => {}
+        }
+        let (earlier, Ok(later)) = (before.snapshot()?, after.snapshot()) else { return Ok(()) };
+        let affected = later.permissions_affected_since(&earlier);
+        for Step { application, ttl, .. } in steps {
+            let request = application.request();
+            let outcome = earlier.admit(&request).decide(&[], at(0));
+            let end = earlier.expiry(&outcome.roles, at(0), at(ttl));
+            let is_affected = outcome.permissions.iter().any(|name| affected.contains(name));
+            let lapse = later.admit(&request).recheck(&outcome.roles, end, &[], at(0));
+            prop_assert!(is_affected || lapse.is_ok(), "{lapse:?}, but only {affected:?} are affected");
+            tally.note("a grant lapses", lapse.is_err());
+            tally.note(
+                "a grant need not be read",
+                !is_affected && !outcome.permissions.is_empty() && part < 5,
+            );
+        }
+        Ok(())
+    });
+}
