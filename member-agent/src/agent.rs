@@ -1,6 +1,7 @@
 //! The state that every capability of a running agent shares.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use arc_swap::ArcSwap;
 use coalition_engine::{Emergency, MemberId, Ontology, Organisation, Snapshot, Tolerance, compile};
@@ -14,6 +15,8 @@ use tokio::sync::{Notify, watch};
 
 use crate::issuer::SignIn;
 use crate::name_history::NameHistory;
+use crate::pending_recheck::PendingRecheck;
+use crate::restrictions::{Restrictions, UnstoredRestrictions};
 use crate::suggester::Suggester;
 
 pub(crate) const EMPTY_POLICY: &str = "version: 1\n";
@@ -32,6 +35,11 @@ pub(crate) struct Agent {
     pub(crate) state: ArcSwap<State>,
     /// Wakes the background loops when the state has been replaced.
     pub(crate) changed: watch::Sender<()>,
+    /// As it is stored. It is replaced before the state that it goes with, and so must be read after.
+    pub(crate) pending_recheck: watch::Sender<Arc<PendingRecheck>>,
+    pub(crate) restrictions: UnstoredRestrictions,
+    /// Wakes the loops that send revocations.
+    pub(crate) revocations_queued: watch::Sender<()>,
     pub(crate) suggester: Suggester,
     /// Wakes the loop that gives reservations back.
     pub(crate) unsettled: Notify,
@@ -50,6 +58,8 @@ pub(crate) struct Membership {
 #[derive(Clone)]
 pub(crate) struct State {
     pub(crate) snapshot: Arc<Snapshot>,
+    /// States with the same one grant alike, though their users, resources and facts may differ.
+    pub(crate) granting_version: u64,
     /// 0 until the first policy is loaded.
     pub(crate) policy_version: i64,
     pub(crate) directory: Option<Arc<ExtendedDirectory>>,
@@ -67,6 +77,10 @@ impl Agent {
     pub(crate) fn replace_state(&self, next: State) {
         self.state.store(Arc::new(next));
         self.changed.send_replace(());
+    }
+
+    pub(crate) fn pending_recheck(&self) -> Arc<PendingRecheck> {
+        Arc::clone(&self.pending_recheck.borrow())
     }
 
     pub(crate) fn membership(&self) -> Result<&Membership> {
@@ -112,6 +126,7 @@ impl State {
         let snapshot = compile(EMPTY_POLICY, &[], None).accept(Tolerance::NOTHING)?.value.into();
         Ok(Self {
             snapshot,
+            granting_version: 0,
             policy_version: 0,
             directory: None,
             emergencies: Arc::default(),
@@ -119,8 +134,14 @@ impl State {
         })
     }
 
-    /// The one way to replace the snapshot, so that none is without the emergencies.
+    /// A snapshot is replaced only here, so that none is without the emergencies.
     pub(crate) fn with_snapshot(&self, snapshot: Snapshot) -> Self {
+        static LATEST: AtomicU64 = AtomicU64::new(1);
+        Self { granting_version: LATEST.fetch_add(1, Ordering::Relaxed), ..self.with_entries_of(snapshot) }
+    }
+
+    /// For a snapshot that differs from this one only in its users, memberships, resources and facts.
+    pub(crate) fn with_entries_of(&self, snapshot: Snapshot) -> Self {
         Self { snapshot: Arc::new(snapshot.with_emergencies(&self.emergencies)), ..self.clone() }
     }
 
@@ -147,9 +168,16 @@ impl State {
     }
 
     /// How often the organisations have been suspended, together, or why they cannot deal now.
-    pub(crate) fn suspensions(&self, organisations: &[&Organisation]) -> Result<u32, String> {
+    /// It goes by the latest directory, even if that is yet to be stored.
+    pub(crate) fn suspensions(
+        &self,
+        restrictions: &Restrictions,
+        organisations: &[&Organisation],
+    ) -> Result<u32, String> {
+        let latest =
+            self.directory.iter().chain(&restrictions.directory).max_by_key(|directory| directory.number);
         organisations.iter().try_fold(0_u32, |total, &organisation| {
-            match self.directory.as_ref().and_then(|directory| directory.standing(organisation)) {
+            match latest.and_then(|directory| directory.standing(organisation)) {
                 None => Err(format!("`{organisation}` is not in the coalition")),
                 Some(standing) if standing.suspended => Err(format!("`{organisation}` is suspended")),
                 Some(standing) => Ok(total.saturating_add(standing.suspensions)),

@@ -3,6 +3,7 @@
 
 mod agent;
 mod asking;
+mod change;
 mod commands;
 mod decisions;
 mod edits;
@@ -17,9 +18,12 @@ mod mappings;
 mod membership;
 mod name_history;
 mod oauth;
+mod pending_recheck;
 mod policy;
 mod refusal;
 mod reloading;
+mod restrictions;
+mod retrying;
 mod secret_setting;
 mod sections;
 mod server;

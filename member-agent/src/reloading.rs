@@ -9,7 +9,8 @@ use futures_util::future::BoxFuture;
 use tokio::task::spawn_blocking;
 
 use crate::agent::{Agent, State};
-use crate::transition::Change;
+use crate::change::Change;
+use crate::pending_recheck::PendingRecheck;
 use crate::{emergencies, membership, policy};
 
 impl Mirror for Agent {
@@ -17,8 +18,14 @@ impl Mirror for Agent {
         Box::pin(async move {
             let everything =
                 || vec![Change::Membership, Change::Policy, Change::Directory, Change::Emergencies];
-            let next = read(self, connection, changes.listed().unwrap_or_else(everything)).await?;
-            self.replace_state(next);
+            let mut changes = changes.listed().unwrap_or_else(everything);
+            changes.retain(|change| *change != Change::Recheck);
+            let next = if changes.is_empty() { None } else { Some(read(self, connection, changes).await?) };
+            self.pending_recheck.send_replace(Arc::new(PendingRecheck::stored(connection).await?));
+            if let Some(next) = next {
+                self.replace_state(next);
+            }
+            self.revocations_queued.send_replace(());
             Ok(())
         })
     }
@@ -44,6 +51,7 @@ async fn read(agent: &Agent, connection: &mut Connection, changes: Vec<Change>) 
     let ontology = ontology.map(Arc::new);
     let edited = if ontology.is_some() { None } else { replay(&held, changes).await? };
     let snapshot = match edited {
+        Some(snapshot) if !is_rescheduled => return Ok(next.with_entries_of(snapshot)),
         Some(snapshot) => snapshot,
         None => {
             let (snapshot, version) =
@@ -63,7 +71,7 @@ async fn replay(held: &Snapshot, changes: Vec<Change>) -> Result<Option<Snapshot
     let step = move |snapshot, change| match change {
         Change::Policy => None,
         Change::Edits(edits) => edited(snapshot, &edits),
-        Change::Membership | Change::Directory | Change::Emergencies => Some(snapshot),
+        Change::Membership | Change::Directory | Change::Emergencies | Change::Recheck => Some(snapshot),
     };
     let held = held.clone();
     Ok(spawn_blocking(move || changes.into_iter().try_fold(held, step)).await?)

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use actix_web::HttpResponse;
 use actix_web::web::Data;
 use arc_swap::ArcSwap;
+use coalition_engine::Period;
 use coalition_protocol::{Algorithm, BaseUrl};
 use coalition_service::secrets::random_bytes;
 use coalition_service::tokens::Scope;
@@ -19,9 +20,12 @@ use crate::issuer::SignIn;
 use crate::policy::PolicyFile;
 use crate::settings::Settings;
 use crate::{
-    asking, decisions, edits, emergencies, gateway, grants, keys, lodging, mappings, membership, oauth,
-    policy, sections, sign_in, transition, trying, walls,
+    asking, change, decisions, edits, emergencies, gateway, grants, keys, lodging, mappings, membership,
+    oauth, policy, retrying, sections, sign_in, transition, trying, walls,
 };
+
+/// After they expire. It is well past the leeway, so that a clock that is set back does not bring a message to life.
+const REQUESTS_KEPT: Period = Period::from_seconds(60 * 60);
 
 static PROGRAM: Program = Program {
     name: "member-agent",
@@ -112,9 +116,37 @@ pub async fn start(options: &Options) -> anyhow::Result<Running> {
         running.spawn(walls::keep_releasing(Arc::clone(&agent)));
         running.spawn(grants::keep_walls_informed(Arc::clone(&agent)));
         running.spawn(asking::deliver_revocations(Arc::clone(&agent)));
-        running.keep_pruning(options.server.keep, move |cutoff| grants::prune(Arc::clone(&agent), cutoff));
+        running.spawn(transition::keep_rechecking(Arc::clone(&agent)));
+        keep_pruning(&mut running, &agent, options.server.keep);
     }
+    running.spawn(retrying::keep_storing_revocations(Arc::clone(&agent)));
     Ok(running)
+}
+
+fn keep_pruning(running: &mut Running, agent: &Arc<Agent>, keep: Period) {
+    let own = Arc::clone(agent);
+    running.keep_pruning(keep, move |cutoff| grants::prune(Arc::clone(&own), cutoff));
+    let own = Arc::clone(agent);
+    running.keep_pruning(keep.max(REQUESTS_KEPT), move |cutoff| {
+        asking::prune_user_revocations(Arc::clone(&own), cutoff)
+    });
+    let own = Arc::clone(agent);
+    running.keep_pruning(REQUESTS_KEPT, move |cutoff| grants::prune_requests(Arc::clone(&own), cutoff));
+    let own = Arc::clone(agent);
+    running.keep_pruning(REQUESTS_KEPT, move |cutoff| asking::prune_requests(Arc::clone(&own), cutoff));
+}
+
+/// Completes the rows that an earlier schema stored, so that revocations find them.
+async fn complete_rows(service: &Service) -> Result<()> {
+    loop {
+        let mut transaction = service.database.write().await?;
+        let any_grants = grants::fill_in_holders(&mut transaction, clock::settled()).await?;
+        let any_requests = asking::fill_in_users(&mut transaction).await?;
+        transaction.commit().await?;
+        if !any_grants && !any_requests {
+            return Ok(());
+        }
+    }
 }
 
 async fn restore(
@@ -131,6 +163,7 @@ async fn restore(
         service.member.get_or_init(|| membership.id.clone());
     }
     membership::note_url(&service).await?;
+    complete_rows(&service).await?;
     let mut transaction = service.database.write().await?;
     if !service.database.is_shared() {
         // No request that was under way when the agent last stopped will be granted now.
@@ -150,15 +183,22 @@ async fn restore(
         sign_in,
         gateway_url,
         changed: Default::default(),
+        pending_recheck: Default::default(),
+        restrictions: Default::default(),
+        revocations_queued: Default::default(),
         suggester: Default::default(),
         unsettled: Default::default(),
         announced: Default::default(),
     });
-    agent.service.database.mirror(transition::TOPIC, &agent).await?;
+    agent.service.database.mirror(change::TOPIC, &agent).await?;
     Ok(agent)
 }
 
 async fn ready(agent: Data<Agent>) -> Result<HttpResponse> {
+    agent.service.database.check_writable().await?;
+    if let Some(cause) = agent.restrictions.overdue() {
+        return readiness(Some(cause.to_owned()));
+    }
     if agent.membership.is_none() {
         return readiness(None);
     }

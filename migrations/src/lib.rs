@@ -47,6 +47,7 @@ pub const COALITION: &[Migration] = migrations![
     11 => "coalition/wall_notices",
     12 => "coalition/agent_software",
     13 => "coalition/pending_reports",
+    14 => "service/lineages",
 ];
 
 pub const MEMBER_AGENT: &[Migration] = migrations![
@@ -61,4 +62,6 @@ pub const MEMBER_AGENT: &[Migration] = migrations![
     9 => "service/sessions",
     10 => "member-agent/entry_revisions",
     11 => "member-agent/renamed_users",
+    12 => "service/lineages",
+    13 => "member-agent/request_states",
 ];

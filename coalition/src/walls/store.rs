@@ -1,10 +1,11 @@
 //! The SQL for walls and reservations.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashSet};
 
 use coalition_engine::{Applicant, MemberId, Organisation, Pool, Wall, WallSide};
 use coalition_protocol::Claim;
 use coalition_service::database::Connection;
+use coalition_service::lineages::{self, Lineages, PoolKeys};
 use coalition_service::{Result, row};
 use jiff::Timestamp;
 use sqlx::AssertSqlSafe;
@@ -46,23 +47,32 @@ pub(super) async fn held_by(
     pools: &[Pool],
     now: Timestamp,
 ) -> Result<Vec<(Pool, WallSide)>> {
+    let ids = lineages::ids_of(connection, organisation).await?;
     let organisation = organisation.to_string();
     let horizon = wall.remember.horizon(now).as_second();
+    let mut wide = Lineages::default();
+    for id in ids {
+        wide.load(connection, &organisation, &id).await?;
+    }
+    let pools = wide.keys_of(pools.to_vec(), |_| true);
+    let keys: BTreeSet<&String> = pools.iter().flat_map(|(_, keys)| keys).collect();
+    let keys = Vec::from_iter(keys);
     let mut held = Vec::new();
-    for pools in pools.chunks(POOLS_PER_STATEMENT) {
-        let pools: HashMap<_, _> = pools.iter().map(|pool| (pool.to_string(), pool)).collect();
-        let sql = format!(
-            "SELECT column1 FROM (VALUES {}) AS pools WHERE EXISTS (SELECT 1 FROM reservations WHERE wall = $1
-             AND organisation = $2 AND pool = column1 AND member = $3 AND concept = $4 AND expires_at > $5)",
-            rows(6, pools.len())
-        );
-        for side in &wall.sides {
-            let select = sqlx::query_scalar(AssertSqlSafe(sql.as_str())).bind(name).bind(&organisation);
-            let select = select.bind(side.member.as_str()).bind(&side.concept).bind(horizon);
-            let found: Vec<String> =
-                pools.keys().fold(select, |select, key| select.bind(key)).fetch_all(&mut *connection).await?;
-            held.extend(found.iter().filter_map(|key| Some((Pool::clone(pools.get(key)?), side.clone()))));
+    for side in &wall.sides {
+        let mut found = HashSet::<String>::new();
+        for keys in keys.chunks(POOLS_PER_STATEMENT) {
+            let select = sqlx::query_scalar(AssertSqlSafe(format!(
+                "SELECT column1 FROM (VALUES {}) AS pools WHERE EXISTS (SELECT 1 FROM reservations WHERE wall = $1
+                 AND organisation = $2 AND pool = column1 AND member = $3 AND concept = $4 AND expires_at > $5)",
+                rows(6, keys.len())
+            )));
+            let select = select.bind(name).bind(&organisation).bind(side.member.as_str()).bind(&side.concept);
+            let select = keys.iter().fold(select.bind(horizon), |select, &key| select.bind(key));
+            let holding: Vec<String> = select.fetch_all(&mut *connection).await?;
+            found.extend(holding);
         }
+        let holders = pools.iter().filter(|(_, keys)| keys.iter().any(|key| found.contains(key)));
+        held.extend(holders.map(|(pool, _)| (pool.clone(), side.clone())));
     }
     Ok(held)
 }
@@ -99,8 +109,11 @@ pub(super) async fn reserve_all(
     reservations: &[NewReservation<'_>],
 ) -> Result<()> {
     let mut rows = Vec::new();
-    for NewReservation { id, claim, applicant, expires_at } in reservations {
-        rows.extend(Pool::all_of(applicant).iter().map(|pool| {
+    let pools: Vec<_> =
+        reservations.iter().map(|reservation| PoolKeys::of(reservation.applicant, 1)).collect();
+    lineages::save(connection, pools.iter()).await?;
+    for (NewReservation { id, claim, applicant, expires_at }, pools) in reservations.iter().zip(&pools) {
+        rows.extend(pools.keys.iter().map(|pool| {
             row![
                 member.as_str(),
                 id.to_string(),
@@ -109,7 +122,7 @@ pub(super) async fn reserve_all(
                 applicant.organisation().to_string(),
                 applicant.subject(),
                 expires_at.as_second(),
-                pool.to_string(),
+                pool.as_str(),
             ]
         }));
     }
@@ -170,4 +183,12 @@ pub(super) async fn delete_expired(connection: &mut Connection, wall: &str, by: 
          SELECT member, id, wall, concept, pool FROM reservations WHERE wall = $1 AND expires_at <= $2 LIMIT $3)",
     );
     Ok(delete.bind(wall).bind(by.as_second()).bind(PRUNED_AT_ONCE).execute(connection).await?.rows_affected())
+}
+
+pub(super) async fn delete_unused_lineages(connection: &mut Connection) -> Result<()> {
+    let delete = sqlx::query(
+        "DELETE FROM lineages WHERE id NOT IN (SELECT pool FROM reservations WHERE pool BETWEEN $1 AND $2)",
+    );
+    delete.bind(lineages::LINEAGE_KEYS[0]).bind(lineages::LINEAGE_KEYS[1]).execute(connection).await?;
+    Ok(())
 }

@@ -9,7 +9,7 @@ use coalition_service::pages::{Form, PageFailure, Rendered, Visit, Visitor, answ
 use coalition_service::{Kind, clock};
 use maud::{Markup, html};
 
-use super::plan::Wish;
+use super::plan::Application;
 use super::request;
 use crate::agent::{Agent, State};
 use crate::sections::ASK;
@@ -110,8 +110,9 @@ async fn submit(visit: Visit, agent: Data<Agent>, body: Body) -> Rendered {
             asker.ok_or_else(|| Kind::BadRequest.because("choose at least one thing to ask for"))?;
         let members = form.parse_list("members")?;
         let (members, dry_run) = ((!members.is_empty()).then_some(members), form.get("step") != "ask");
-        let wish = Wish { staff, names, members, via: None, ttl: form.optional("ttl")?, dry_run };
-        request::ask(&agent, actor, wish).await
+        let application =
+            Application { staff, names, members, via: None, ttl: form.optional("ttl")?, dry_run };
+        request::ask(&agent, actor, application).await
     };
     match answers.await {
         Ok(answers) => page(&visit, &agent, &form, Some(answer_cards(&answers))),

@@ -19,7 +19,7 @@ pub(crate) enum Via {
 }
 
 /// What a user wants, and of whom.
-pub(crate) struct Wish {
+pub(crate) struct Application {
     pub(crate) staff: StaffMember,
     pub(crate) names: Vec<String>,
     /// `None` for every member that offers it.
@@ -38,17 +38,24 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub(super) fn make(agent: &Agent, wish: &Wish) -> Result<Self> {
-        let (membership, state, now, staff) = (agent.membership()?, agent.state(), clock::now(), &wish.staff);
+    pub(super) fn make(agent: &Agent, application: &Application) -> Result<Self> {
+        let (membership, state, now, staff) =
+            (agent.membership()?, agent.state(), clock::now(), &application.staff);
         let (directory, home) = (state.valid_directory(now)?, membership.organisation());
-        let mut asked = state.snapshot.ask(staff, &wish.names, now);
-        if let Err(why) = state.suspensions(&[&home]) {
+        let restrictions = agent.restrictions.current();
+        let mut asked = state.snapshot.ask(staff, &application.names, now);
+        if let Err(why) = state.suspensions(&restrictions, &[&home]) {
             let concepts = std::mem::take(&mut asked.entitlement.concepts);
             asked.denied.extend(Denial::of_each(
                 &concepts,
                 Reason::Forbidden,
                 &format!("Nothing can be asked: {why}."),
             ));
+        }
+        if restrictions.leavers.contains_key(&staff.user) {
+            let concepts = std::mem::take(&mut asked.entitlement.concepts);
+            let detail = format!("The user `{}` has been removed.", staff.user);
+            asked.denied.extend(Denial::of_each(&concepts, Reason::NotEntitled, &detail));
         }
         let user =
             state.names.users.known_as(&staff.user, state.snapshot.policy()).unwrap_or_else(|former| {
@@ -58,7 +65,7 @@ impl Plan {
             });
 
         let concepts = &asked.entitlement.concepts;
-        let routing = match &wish.members {
+        let routing = match &application.members {
             _ if concepts.is_empty() => Routing::default(),
             Some(named) => Routing::to_named(directory, &home, concepts, named.iter().cloned()),
             None => Routing::to_offering(directory, state.snapshot.ontology(), &home, concepts),
@@ -75,17 +82,17 @@ impl Plan {
             concepts: concepts.clone(),
         };
         // The provider is asked for no longer than the user's own shift or assignment lasts.
-        let wanted = Policy::asked_ttl(wish.ttl).after(now);
+        let wanted = Policy::asked_ttl(application.ttl).after(now);
         let until = state.snapshot.entitled_until(staff, &asked.entitlement, now, wanted);
         let ttl = if until < wanted {
             Some(Period::between(now, until).max(Period::from_seconds(1)))
         } else {
-            wish.ttl
+            application.ttl
         };
         let body = AccessRequest {
             request: outgoing,
             ttl,
-            dry_run: wish.dry_run,
+            dry_run: application.dry_run,
             providers: routing.walled(directory),
         };
         if !routing.providers.is_empty() {
@@ -93,7 +100,7 @@ impl Plan {
                 .map_err(|fault| Kind::BadRequest.because(format!("the request cannot be sent: {fault}")))?;
         }
         let mut audience = routing.audience();
-        audience.extend((wish.via == Some(Via::Coalition)).then_some(Party::Coalition));
+        audience.extend((application.via == Some(Via::Coalition)).then_some(Party::Coalition));
         let message = Envelope::new(membership.party(), audience, body, now);
         Ok(Self { state, asked, routing, message })
     }

@@ -2,78 +2,122 @@
 
 use std::sync::Arc;
 
-use coalition_engine::{Applicant, Policy};
+use coalition_engine::{Applicant, Denial, Policy, Reason};
 use coalition_protocol::{Answer, LEEWAY, Status};
 use coalition_service::audit::{self, Actor, Entry};
 use coalition_service::database::{Job, Transaction};
 use coalition_service::{Result, clock};
 use serde_json::{Value, json};
-use uuid::Uuid;
 
-use super::plan::{Plan, Wish};
-use super::store::{self, Ask};
+use super::plan::{Application, Plan};
+use super::store::{self, Answered, SentRequest};
+use super::withdrawing::remaining;
 use crate::agent::Agent;
 
 pub(super) struct Recording {
     pub(super) agent: Arc<Agent>,
     pub(super) actor: Actor,
     pub(super) request_id: Option<String>,
-    pub(super) wish: Wish,
-    /// The id of the message and the answers to it, as they are audited, once it has been sent.
-    pub(super) answered: Option<(Uuid, Vec<Answer>)>,
+    pub(super) application: Application,
+    pub(super) plan: Plan,
+    /// Nothing until it has been sent. The turn takes the tokens out of those that were withdrawn meanwhile.
+    pub(super) answers: Option<Vec<Answer>>,
 }
 
 impl Job for Recording {
-    /// A request is planned and recorded in one turn. So whatever it is granted, a later change of policy
-    /// finds it and can take it back.
-    type Done = Option<Result<Plan>>;
+    /// A request is recorded under the state that it was planned in. So whatever it is granted, a later change of
+    /// policy finds it and can take it back.
+    type Done = Result<()>;
 
     async fn run_all(recordings: &mut [Self], transaction: &mut Transaction) -> Result<Vec<Self::Done>> {
-        let (mut asks, mut granted, mut denied) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut entries, mut plans) = (Vec::new(), Vec::new());
+        let mut sent = Vec::new();
+        let mut answered = Vec::new();
+        let mut entries = Vec::new();
+        let mut results = Vec::new();
         for recording in recordings {
-            let Some((message, answers)) = &recording.answered else {
-                plans.push(Some(Plan::make(&recording.agent, &recording.wish).inspect(|plan| {
-                    asks.extend(recording.asks(plan));
-                    entries.push(recording.entry_of(plan));
-                })));
+            if recording.answers.is_none() {
+                results.push(recording.plan_again_if_need_be().map(|()| {
+                    sent.extend(recording.requests());
+                    entries.push(recording.entry_of_plan());
+                }));
                 continue;
-            };
-            // A provider that did not answer may have granted all the same, so its record stays as it is.
-            for answer in answers.iter().filter(|answer| answer.status != Status::Unreachable) {
-                match answer.expires_at {
-                    Some(end) => granted.push((*message, answer.member.clone(), LEEWAY.after(end))),
-                    None => denied.push((*message, answer.member.clone())),
-                }
             }
-            entries
-                .push(recording.entry("request.answered", json!({"message": message, "answers": answers})));
-            plans.push(None);
+            answered.extend(recording.answered());
+            recording.withhold_what_was_withdrawn(transaction).await?;
+            let answers: Vec<_> = recording.answers.iter().flatten().map(Answer::without_token).collect();
+            let detail = json!({"message": recording.plan.message.id, "answers": answers});
+            entries.push(recording.entry("request.answered", detail));
+            results.push(Ok(()));
         }
-        store::insert(transaction, &asks).await?;
-        store::set_expiries(transaction, &granted).await?;
-        store::delete(transaction, &denied).await?;
-        if !granted.is_empty() || !denied.is_empty() {
-            store::prune(transaction, clock::now()).await?;
-        }
+        store::insert(transaction, &sent).await?;
+        store::note_answers(transaction, &answered, clock::now()).await?;
         audit::record_all(transaction, entries).await?;
-        Ok(plans)
+        Ok(results)
     }
 }
 
 impl Recording {
-    fn asks(&self, Plan { asked, routing, message, .. }: &Plan) -> impl Iterator<Item = Ask> {
-        let expires_at = Policy::asked_ttl(self.wish.ttl).after(LEEWAY.after(message.expires_at));
-        routing.providers.keys().map(move |provider| Ask {
+    fn is_plan_current(&self) -> bool {
+        Arc::ptr_eq(&self.plan.state, &self.agent.state.load()) && !self.is_of_leaver()
+    }
+
+    fn is_of_leaver(&self) -> bool {
+        self.agent.restrictions.current().leavers.contains_key(&self.application.staff.user)
+    }
+
+    fn plan_again_if_need_be(&mut self) -> Result<()> {
+        if !self.is_plan_current() {
+            self.plan = Plan::make(&self.agent, &self.application)?;
+        }
+        Ok(())
+    }
+
+    fn requests(&self) -> impl Iterator<Item = SentRequest> {
+        let Plan { asked, routing, message, .. } = &self.plan;
+        let expires_at = Policy::asked_ttl(self.application.ttl).after(LEEWAY.after(message.expires_at));
+        routing.providers.keys().map(move |provider| SentRequest {
             message: message.id,
             provider: provider.clone(),
-            staff: self.wish.staff.clone(),
+            staff: self.application.staff.clone(),
             entitlement: asked.entitlement.clone(),
             expires_at,
         })
     }
 
-    fn entry_of(&self, Plan { asked, routing, message, .. }: &Plan) -> Entry {
+    /// A provider that did not answer may have granted all the same, so its request stays as it is.
+    fn answered(&self) -> impl Iterator<Item = Answered> {
+        let answers = self.answers.iter().flatten().filter(|answer| answer.status != Status::Unreachable);
+        answers.map(|answer| Answered {
+            message: self.plan.message.id,
+            provider: answer.member.clone(),
+            granted_until: answer.expires_at.map(|end| LEEWAY.after(end)),
+        })
+    }
+
+    /// The provider will be told too, but a token that is never handed over cannot even be verified offline.
+    async fn withhold_what_was_withdrawn(&mut self, transaction: &mut Transaction) -> Result<()> {
+        if self.is_plan_current() {
+            return Ok(());
+        }
+        let state = self.agent.state();
+        let is_of_leaver = self.is_of_leaver();
+        let entitlement = &self.plan.asked.entitlement;
+        for mut request in store::by_message(transaction, self.plan.message.id).await? {
+            let mut answers = self.answers.iter_mut().flatten();
+            let Some(answer) = answers.find(|answer| answer.member == request.provider) else { continue };
+            let Some(end) = answer.expires_at else { continue };
+            request.expires_at = LEEWAY.after(end);
+            if is_of_leaver || remaining(&state.snapshot, &request) != *entitlement {
+                let detail = "The user lost the right to some of this request while it was under way.";
+                let denied = Denial::of_each(&entitlement.concepts, Reason::NotEntitled, detail);
+                *answer = Answer::denied(request.provider, denied);
+            }
+        }
+        Ok(())
+    }
+
+    fn entry_of_plan(&self) -> Entry {
+        let Plan { asked, routing, message, .. } = &self.plan;
         let mut detail = json!({
             "message": message.id,
             "concepts": asked.entitlement.concepts,
@@ -81,7 +125,7 @@ impl Recording {
             "denied": asked.denied,
         });
         if let Applicant::Staff { user, .. } = &message.body.request.applicant
-            && *user != self.wish.staff.user
+            && *user != self.application.staff.user
         {
             detail["known_as"] = json!(user);
         }
@@ -89,7 +133,12 @@ impl Recording {
     }
 
     fn entry(&self, action: &'static str, detail: Value) -> Entry {
-        let (actor, request_id) = (self.actor.clone(), self.request_id.clone());
-        Entry { actor, action, subject: self.wish.staff.user.clone(), request_id, detail }
+        Entry {
+            actor: self.actor.clone(),
+            action,
+            subject: self.application.staff.user.clone(),
+            request_id: self.request_id.clone(),
+            detail,
+        }
     }
 }

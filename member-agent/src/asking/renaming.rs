@@ -2,42 +2,59 @@
 
 use std::collections::HashMap;
 
-use coalition_engine::{NameChange, NameChangeKind};
-use coalition_service::Result;
+use coalition_engine::{NameChange, NameChangeKind, StaffMember};
 use coalition_service::database::Transaction;
+use coalition_service::{Result, clock};
 
-use super::store;
+use super::{store, user_revocations};
 
-pub(crate) async fn rename_all(transaction: &mut Transaction, changes: &[NameChange]) -> Result<()> {
-    let new_names = |kinds: &[NameChangeKind]| -> HashMap<&str, &str> {
-        let renames = changes.iter().filter(|change| kinds.contains(&change.kind));
-        renames.map(|change| (change.from.as_str(), change.to.as_str())).collect()
-    };
-    let users = new_names(&[NameChangeKind::UserRenamed, NameChangeKind::UserPresumedRenamed]);
-    let roles = new_names(&[NameChangeKind::RoleRenamed]);
-    if users.is_empty() && roles.is_empty() {
-        return Ok(());
-    }
-    let only = users.keys().copied().next().filter(|_| users.len() == 1 && roles.is_empty());
-    let mut batch = store::after(transaction, None, only).await?;
-    while !batch.is_empty() {
-        for ask in &mut batch {
-            let before = ask.staff.clone();
-            rename(&mut ask.staff.user, &users);
-            for role in ask.staff.role.iter_mut().chain(&mut ask.staff.claimed_roles) {
-                rename(role, &roles);
-            }
-            if ask.staff != before {
-                store::set_staff(transaction, ask).await?;
-            }
-        }
-        batch = store::after(transaction, batch.last(), only).await?;
-    }
-    Ok(())
+/// By former name.
+#[derive(Default)]
+pub(crate) struct NewNames {
+    users: HashMap<String, String>,
+    roles: HashMap<String, String>,
 }
 
-fn rename(name: &mut String, new_names: &HashMap<&str, &str>) {
-    if let Some(&new_name) = new_names.get(name.as_str()) {
-        new_name.clone_into(name);
+impl NewNames {
+    pub(crate) fn of(changes: &[NameChange]) -> Self {
+        let new_names = |kinds: &[NameChangeKind]| {
+            let renames = changes.iter().filter(|change| kinds.contains(&change.kind));
+            renames.map(|change| (change.from.clone(), change.to.clone())).collect()
+        };
+        Self {
+            users: new_names(&[NameChangeKind::UserRenamed, NameChangeKind::UserPresumedRenamed]),
+            roles: new_names(&[NameChangeKind::RoleRenamed]),
+        }
     }
+
+    pub(super) fn former_users(&self) -> impl Iterator<Item = &str> {
+        self.users.keys().map(String::as_str)
+    }
+
+    /// Returns whether anything changed.
+    pub(super) fn apply(&self, staff: &mut StaffMember) -> bool {
+        let mut is_renamed = rename(&mut staff.user, &self.users);
+        for role in staff.role.iter_mut().chain(&mut staff.claimed_roles) {
+            is_renamed |= rename(role, &self.roles);
+        }
+        is_renamed
+    }
+
+    pub(crate) async fn store(&self, transaction: &mut Transaction) -> Result<()> {
+        let users: Vec<_> = self.former_users().collect();
+        let mut requests = store::open_of_users(transaction, &users, clock::settled()).await?;
+        if !self.roles.is_empty() {
+            let naming_roles = store::naming_roles(transaction, clock::settled()).await?;
+            requests.extend(
+                naming_roles.into_iter().filter(|request| !self.users.contains_key(&request.staff.user)),
+            );
+        }
+        requests.retain_mut(|request| self.apply(&mut request.staff));
+        store::set_staff(transaction, &requests).await?;
+        user_revocations::rename(transaction, &self.users).await
+    }
+}
+
+fn rename(name: &mut String, new_names: &HashMap<String, String>) -> bool {
+    new_names.get(name).map(|new_name| new_name.clone_into(name)).is_some()
 }

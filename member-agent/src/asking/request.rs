@@ -12,45 +12,57 @@ use coalition_protocol::{
 use coalition_service::audit::Actor;
 use coalition_service::{Kind, Result, clock, request_id};
 
-use super::plan::{Plan, Wish};
+use super::plan::{Application, Plan};
 use super::recording::Recording;
 use crate::agent::Agent;
 
 const MAX_RELAYED_BYTES: usize = 64 << 20;
 
-pub(crate) async fn ask(agent: &Arc<Agent>, actor: Actor, wish: Wish) -> Result<Answers> {
-    check_request("ask", &wish.names, wish.members.as_deref(), wish.ttl)
-        .and(check_user("user", &wish.staff.user))
-        .and(wish.staff.role.as_ref().map_or(Ok(()), |role| check_user("role", role)))
+pub(crate) async fn ask(agent: &Arc<Agent>, actor: Actor, application: Application) -> Result<Answers> {
+    let Application { staff, names, members, ttl, .. } = &application;
+    check_request("ask", names, members.as_deref(), *ttl)
+        .and(check_user("user", &staff.user))
+        .and(staff.role.as_ref().map_or(Ok(()), |role| check_user("role", role)))
         .map_err(|fault| Kind::BadRequest.because(fault))?;
-    if wish.dry_run {
-        return carry_out(agent, Plan::make(agent, &wish)?).await;
+    let mut plan = Plan::make(agent, &application)?;
+    if application.dry_run {
+        let answers = carry_out(agent, &mut plan).await?;
+        return Ok(result(plan, answers));
     }
 
     let database = &agent.service.database;
-    let recording =
-        Recording { agent: Arc::clone(agent), actor, request_id: request_id(), wish, answered: None };
-    let (recording, plan) = database.in_batch(recording).await?;
-    let plan = plan.ok_or_else(|| Kind::Internal.because("a request was not planned"))??;
-    let (message, is_sent) = (plan.message.id, !plan.routing.providers.is_empty());
-    agent.service.metrics.count_refusals(&plan.asked.denied);
-    let answers = carry_out(agent, plan).await?;
+    let recording = Recording {
+        agent: Arc::clone(agent),
+        actor,
+        request_id: request_id(),
+        application,
+        plan,
+        answers: None,
+    };
+    let (mut recording, recorded) = database.in_batch(recording).await?;
+    recorded?;
+    agent.service.metrics.count_refusals(&recording.plan.asked.denied);
+    let is_sent = !recording.plan.routing.providers.is_empty();
+    recording.answers = Some(carry_out(agent, &mut recording.plan).await?);
     if is_sent {
-        let kept = answers.answers.iter().map(Answer::without_token).collect();
-        database.in_batch(Recording { answered: Some((message, kept)), ..recording }).await?;
+        (recording, _) = database.in_batch(recording).await?;
     }
-    Ok(answers)
+    Ok(result(recording.plan, recording.answers.unwrap_or_default()))
 }
 
-async fn carry_out(agent: &Agent, Plan { state, asked, routing, message }: Plan) -> Result<Answers> {
+/// It uses the plan's routing up.
+async fn carry_out(agent: &Agent, Plan { state, routing, message, .. }: &mut Plan) -> Result<Vec<Answer>> {
     let directory = state.directory()?;
     let deliveries = if routing.providers.is_empty() {
         BTreeMap::new()
     } else {
-        send(agent, directory, &routing, &message).await?
+        send(agent, directory, routing, message).await?
     };
-    let answers = routing.answers(deliveries, &message, directory, clock::now());
-    Ok(Answers { concepts: asked.entitlement.concepts, answers, denied: asked.denied })
+    Ok(std::mem::take(routing).answers(deliveries, message, directory, clock::now()))
+}
+
+fn result(Plan { asked, .. }: Plan, answers: Vec<Answer>) -> Answers {
+    Answers { concepts: asked.entitlement.concepts, answers, denied: asked.denied }
 }
 
 async fn send(

@@ -10,7 +10,7 @@ use coalition_service::tokens::Scope;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::plan::{Via, Wish};
+use super::plan::{Application, Via};
 use super::request;
 use crate::agent::Agent;
 
@@ -38,5 +38,5 @@ async fn ask(request: HttpRequest, agent: Data<Agent>, body: Body) -> Result<Jso
     let actor = agent.service.authorise(bearer(&request), Scope::Ask)?.actor();
     let StaffRequest { user, ask, role, members, via, ttl, dry_run } = body.json().await?;
     let staff = StaffMember::new(&user, role.as_deref());
-    request::ask(&agent, actor, Wish { staff, names: ask, members, via, ttl, dry_run }).await.map(Json)
+    request::ask(&agent, actor, Application { staff, names: ask, members, via, ttl, dry_run }).await.map(Json)
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use coalition_service::{Result, clock};
+use coalition_service::{Kind, Result, clock};
 use tokio::runtime::Handle;
 
 use super::holders::Holders;
@@ -37,6 +37,13 @@ async fn answer(agent: &Agent, request: &Request<'_>) -> Result<Vec<u8>> {
         // The ontology comes with the directory.
         state.directory()?;
     }
+    let restrictions = agent.restrictions.current();
+    if !restrictions.leavers.is_empty()
+        && request.questions().any(|question| restrictions.leavers.contains_key(question.subject.entity.id))
+    {
+        return Err(Kind::Unavailable.because("a subject has been removed, but that could not be stored yet"));
+    }
+    drop(restrictions);
     let holders = Holders::of(agent, &state, request.questions()).await?;
     Ok(serde_json::to_vec(&request.answer(state.snapshot.decider(clock::now()), &holders)?)?)
 }

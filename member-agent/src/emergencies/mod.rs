@@ -16,7 +16,8 @@ use serde_json::json;
 use uuid::Uuid;
 
 use crate::agent::{Agent, State};
-use crate::transition::{Change, Transition};
+use crate::change::Change;
+use crate::transition::{Effects, Extent, Recheck, Transition};
 
 /// Anything longer belongs in the policy.
 const LONGEST: Period = Period::from_seconds(30 * 24 * 60 * 60);
@@ -56,6 +57,7 @@ async fn declare(
     if period.is_zero() || period > LONGEST {
         return refuse("`for` must be from a second to 30 days".to_owned());
     }
+    let recheck = Recheck::begin(agent).await?;
     let transition = Transition::begin(agent).await?;
     let policy = transition.from.snapshot.policy();
     let role = policy
@@ -71,30 +73,39 @@ async fn declare(
         until: period.after(now),
     };
     let declared = Declared { id: Uuid::now_v7(), emergency, reason, author: actor.as_str().to_owned() };
-    record(transition, actor, "emergency.declared", &declared).await.map(|()| declared)
+    record(agent, (recheck, transition), actor, "emergency.declared", &declared).await.map(|()| declared)
 }
 
 async fn end(agent: &Arc<Agent>, actor: &Actor, id: &str) -> Result<Declared> {
-    let (transition, now) = (Transition::begin(agent).await?, clock::from_second(clock::now().as_second()));
+    let recheck = Recheck::begin(agent).await?;
+    let transition = Transition::begin(agent).await?;
+    let now = clock::now();
     let all = store::all(&mut *agent.service.database.read().await?).await?;
     let running = all.into_iter().find(|it| it.id.to_string() == id && now < it.emergency.until);
     let mut declared = running.ok_or_else(|| Kind::NotFound.because("no such emergency is running"))?;
     declared.emergency.until = now;
-    record(transition, actor, "emergency.ended", &declared).await.map(|()| declared)
+    record(agent, (recheck, transition), actor, "emergency.ended", &declared).await.map(|()| declared)
 }
 
 /// Either end of an emergency may turn roles off, so grants and requests are rechecked.
 async fn record(
-    transition: Transition,
+    agent: &Agent,
+    (recheck, transition): (Recheck, Transition),
     actor: &Actor,
     action: &'static str,
     declared: &Declared,
 ) -> Result<()> {
+    let mut all = store::all(&mut *agent.service.database.read().await?).await?;
+    all.retain(|other| other.id != declared.id);
+    let emergencies =
+        all.into_iter().map(|other| other.emergency).chain([declared.emergency.clone()]).collect();
+    let next = State { emergencies, ..State::clone(&transition.from) };
+    let next = next.with_snapshot(Snapshot::clone(&next.snapshot));
+    let effects = Effects::plan(agent, Arc::clone(&transition.from), next, Extent::Everything).await?;
+
     let mut transaction = transition.write().await?;
     store::put(&mut transaction, declared).await?;
     audit::record(&mut transaction, actor, action, &declared.emergency.role, json!(declared)).await?;
-    let next = State { emergencies: recorded(&mut transaction).await?, ..State::clone(&transition.from) };
-    let next = next.with_snapshot(Snapshot::clone(&next.snapshot));
-    transition.withdraw(&mut transaction, &next).await?;
-    transition.commit(transaction, next, Change::Emergencies).await
+    let withdrawn = transition.commit(transaction, effects, Change::Emergencies).await?;
+    recheck.after_change(withdrawn).await.map(drop)
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use coalition_engine::{GrantedRole, Organisation, Outsider, Request, Time};
-use coalition_protocol::{Claim, Signed};
+use coalition_protocol::{Claim, Signed, subject_digest};
 use jiff::Timestamp;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -18,7 +18,7 @@ pub(crate) struct Grant {
     /// What was asked, less whatever the home agent has since taken back.
     pub(super) request: Request,
     pub(super) roles: Vec<GrantedRole>,
-    /// The message itself, as it was signed.
+    /// The message itself, as it was signed. Only a scan for walls reads it.
     pub(super) evidence: Signed,
     /// The sides of walls that the coalition holds for it.
     pub(super) claims: Vec<Claim>,
@@ -66,6 +66,12 @@ pub(crate) struct Revoked {
     pub(crate) because: String,
 }
 
+impl Revoked {
+    pub(super) fn of(grant: &Grant, because: String) -> Self {
+        Self { grant: grant.id, subject: grant.request.applicant.subject(), because }
+    }
+}
+
 impl Grant {
     pub(crate) fn holder(&self) -> Outsider<'_> {
         Outsider { request: &self.request, roles: &self.roles }
@@ -75,9 +81,19 @@ impl Grant {
         self.revocation.is_none() && now < self.expires_at
     }
 
+    /// What its home calls the holder in a revocation.
+    pub(super) fn holder_digest(&self) -> String {
+        subject_digest(&self.request.applicant.subject())
+    }
+
+    /// One may come more than once.
+    pub(super) fn permission_names(&self) -> impl Iterator<Item = &str> {
+        self.roles.iter().flat_map(|role| &role.permissions).map(String::as_str)
+    }
+
     pub(super) fn permissions(&self) -> Vec<String> {
-        let all: BTreeSet<_> = self.roles.iter().flat_map(|role| &role.permissions).collect();
-        all.into_iter().cloned().collect()
+        let all: BTreeSet<_> = self.permission_names().collect();
+        all.into_iter().map(str::to_owned).collect()
     }
 
     pub(super) fn view(&self, now: Timestamp) -> GrantView {

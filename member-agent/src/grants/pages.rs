@@ -12,7 +12,7 @@ use coalition_service::{Result, clock};
 use maud::{Markup, html};
 
 use super::grant::{GrantView, Status};
-use super::store::Scan;
+use super::scan::Scan;
 use super::{listing, revoking};
 use crate::agent::Agent;
 use crate::holdings::{self, Held, HeldKey};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use coalition_service::Result;
 use jiff::Timestamp;
 
-use super::store;
+use super::{received, store};
 use crate::agent::Agent;
 use crate::holdings;
 
@@ -14,5 +14,15 @@ pub(crate) async fn prune(agent: Arc<Agent>, cutoff: Timestamp) -> Result<bool> 
     let mut transaction = agent.service.database.write().await?;
     let (oldest, until) = store::delete_oldest(&mut transaction, cutoff).await?;
     holdings::prune(&mut transaction, agent.state().snapshot.policy(), oldest, until).await?;
+    if until >= cutoff {
+        holdings::delete_unused_lineages(&mut transaction).await?;
+    }
     transaction.commit().await.map(|()| until < cutoff)
+}
+
+/// The same for the requests whose messages expired by then.
+pub(crate) async fn prune_requests(agent: Arc<Agent>, cutoff: Timestamp) -> Result<bool> {
+    let mut transaction = agent.service.database.write().await?;
+    let any = received::prune(&mut transaction, cutoff).await?;
+    transaction.commit().await.map(|()| any)
 }

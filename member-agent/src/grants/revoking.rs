@@ -1,70 +1,71 @@
-//! Ending grants on someone's word: an admin's, the holder's, or the holder's home agent's.
+//! Ending grants, and doing so on the word of an admin or of the holder.
 
-use coalition_engine::Organisation;
-use coalition_protocol::{Envelope, Receipt, Revocation, Signed};
-use coalition_service::audit::{self, Actor};
-use coalition_service::{Kind, Result, clock, spent_ids};
+use coalition_service::audit::{self, Actor, Entry};
+use coalition_service::database::Transaction;
+use coalition_service::{Kind, Result, clock, request_id};
 use serde_json::json;
 use uuid::Uuid;
 
-use super::rechecking::{end, fault};
+use super::grant::Revoked;
 use super::store;
+use super::validity::revoked_by;
 use crate::agent::Agent;
 use crate::holdings::{self, HeldKey};
 
+/// Returns those that had not been revoked before. Their holdings stay, since their tokens may still verify offline.
+pub(super) async fn end_all(
+    transaction: &mut Transaction,
+    actor: &Actor,
+    mut grants: Vec<Revoked>,
+) -> Result<Vec<Revoked>> {
+    let causes = grants.iter().map(|revoked| (revoked.grant, revoked.because.as_str())).collect::<Vec<_>>();
+    let mut marked = store::mark_revoked(transaction, causes.into_iter(), clock::now()).await?;
+    grants.retain(|revoked| marked.remove(&revoked.grant));
+    let entry = |Revoked { grant, subject, because }: &Revoked| Entry {
+        actor: actor.clone(),
+        action: "grant.revoked",
+        subject: subject.clone(),
+        request_id: request_id(),
+        detail: json!({"grant": grant, "because": because}),
+    };
+    audit::record_all(transaction, grants.iter().map(entry).collect()).await?;
+    Ok(grants)
+}
+
 /// Revoking a grant that has already ended changes nothing.
 pub(crate) async fn revoke(agent: &Agent, actor: &Actor, id: Uuid) -> Result<()> {
-    let (mut transaction, now) = (agent.service.database.write().await?, clock::now());
-    let grant = store::get(&mut transaction, id).await?;
-    if grant.is_live(now) {
-        end(&mut transaction, actor, &grant, format!("revoked by {}", actor.as_str()), now).await?;
+    let database = &agent.service.database;
+    let grant = store::get(&mut *database.read().await?, id).await?;
+    if grant.is_live(clock::settled()) {
+        agent.restrictions.update(|restrictions| restrictions.grants.extend([(id, actor.clone())]));
+        let store = async {
+            let mut transaction = database.write_first().await?;
+            end_all(&mut transaction, actor, vec![Revoked::of(&grant, revoked_by(actor.as_str()))]).await?;
+            transaction.commit().await
+        };
+        store.await.map_err(|failure| agent.restrictions.not_stored(failure))?;
     }
-    transaction.commit().await
+    agent.restrictions.update(|restrictions| restrictions.grants.retain(|&other, _| other != id));
+    Ok(())
 }
 
 /// Frees an outsider from a side. Live grants on that side end, or both sides could be used at once.
 pub(super) async fn clear_holding(agent: &Agent, actor: &Actor, held: &HeldKey) -> Result<()> {
-    let (mut transaction, now) = (agent.service.database.write().await?, clock::now());
-    let grants = holdings::clear(&mut transaction, held, now).await?;
+    // Or the holdings of a new conflict could be recorded after they were cleared.
+    let _turn = agent.service.database.recheck().await?;
+    let mut transaction = agent.service.database.write().await?;
+    let grants = holdings::clear(&mut transaction, held, clock::now()).await?;
     let HeldKey { conflict, subject, side } = held;
     if grants.is_empty() {
         return Err(Kind::NotFound.because(format!("`{subject}` does not hold `{side}` of `{conflict}`")));
     }
     let detail = json!({"conflict": conflict, "side": side, "grants": grants.len()});
     audit::record(&mut transaction, actor, "holding.cleared", subject, detail).await?;
+    let mut live = Vec::new();
     for id in grants {
-        if let Some(grant) = store::by_id(&mut transaction, id).await?.filter(|grant| grant.is_live(now)) {
-            end(&mut transaction, actor, &grant, "its holding was cleared".to_owned(), now).await?;
-        }
+        let grant = store::by_id(&mut transaction, id).await?.filter(|grant| grant.is_live(clock::settled()));
+        live.extend(grant.map(|grant| Revoked::of(&grant, "its holding was cleared".to_owned())));
     }
+    end_all(&mut transaction, actor, live).await?;
     transaction.commit().await
-}
-
-/// A home agent takes back what one of its users is no longer entitled to. That can only narrow a
-/// grant, so it is heard even from a suspended member.
-pub(super) async fn take_back(agent: &Agent, signed: &Signed) -> Result<Signed> {
-    let (membership, message) = (agent.membership()?, agent.open::<Revocation>(signed)?);
-    let Envelope { issuer, body: Revocation { request, remaining }, .. } = &message;
-    let home =
-        issuer.member().ok_or_else(|| Kind::Forbidden.because("only a member can take back its request"))?;
-    agent.service.limits.members.check(format_args!("{home} (revocations)"))?;
-
-    let mut transaction = agent.service.database.write().await?;
-    let (state, now) = (agent.state(), clock::now());
-    spent_ids::spend(&mut transaction, &message).await?;
-    // If the request itself is still on its way, it will now be refused.
-    spent_ids::forestall(&mut transaction, issuer, *request, message.expires_at).await?;
-
-    let grant = store::by_message(&mut transaction, &Organisation::Member(home.clone()), *request).await?;
-    if let Some(mut grant) = grant.filter(|grant| grant.is_live(now)) {
-        grant.request.narrow_to(remaining);
-        if fault(&mut transaction, membership, &state, &grant, now).await?.is_some() {
-            let because = "its holder is no longer entitled to it at home".to_owned();
-            end(&mut transaction, &Actor::new(home), &grant, because, now).await?;
-        } else {
-            store::update_request(&mut transaction, &grant).await?;
-        }
-    }
-    transaction.commit().await?;
-    agent.service.reply(membership.party(), &message, Receipt { request: message.id })
 }

@@ -10,8 +10,7 @@ use serde::Deserialize;
 use uuid::Uuid;
 
 use super::grant::GrantView;
-use super::store;
-use super::{granting, listing, revoking};
+use super::{granting, listing, revocations_from_homes, revoking};
 use crate::agent::Agent;
 use crate::holdings::{self, Held, HeldKey};
 
@@ -20,6 +19,8 @@ pub(crate) fn routes(api: &mut Api) {
     api.post(path::REQUESTS, "Answer a request for access", answer).is_signed();
     api.post(path::RELAYED, "Answer a request that the coalition relays", answer_relayed).is_signed();
     api.post(path::REVOCATIONS, "Take back some or all of a request", take_back).is_signed();
+    api.post(path::REVOCATION_BATCHES, "Take back many requests, or all of a user's", take_back_many)
+        .is_signed();
     api.get("/api/v1/grants", "List the grants that this member made", list);
     api.get("/api/v1/grants/{id}", "Show a grant", show);
     api.delete("/api/v1/grants/{id}", "Revoke a grant", revoke);
@@ -43,7 +44,11 @@ async fn answer_relayed(agent: Data<Agent>, body: Body) -> Result<HttpResponse> 
 }
 
 async fn take_back(agent: Data<Agent>, body: Body) -> Result<HttpResponse> {
-    Ok(signed_response(&revoking::take_back(&agent, &body.signed().await?).await?))
+    Ok(signed_response(&revocations_from_homes::receive_one(&agent, &body.signed().await?).await?))
+}
+
+async fn take_back_many(agent: Data<Agent>, body: Body) -> Result<HttpResponse> {
+    Ok(signed_response(&revocations_from_homes::receive_batch(&agent, &body.signed().await?).await?))
 }
 
 async fn list(
@@ -56,8 +61,7 @@ async fn list(
 }
 
 async fn show(_: Admin, agent: Data<Agent>, id: Path<Uuid>) -> Result<Json<GrantView>> {
-    let grant = store::get(&mut *agent.service.database.read().await?, *id).await?;
-    Ok(Json(grant.view(clock::now())))
+    listing::one(&agent, *id).await.map(Json)
 }
 
 async fn revoke(Admin(actor): Admin, agent: Data<Agent>, id: Path<Uuid>) -> Result<HttpResponse> {

@@ -1,8 +1,6 @@
 //! The SQL for grants.
 
-use std::collections::VecDeque;
-use std::fmt;
-use std::str::FromStr;
+use std::collections::HashSet;
 
 use coalition_engine::Organisation;
 use coalition_service::database::Connection;
@@ -12,22 +10,22 @@ use uuid::Uuid;
 
 use super::grant::Grant;
 
-const SCAN_BATCH: i64 = 500;
 const PRUNED_AT_ONCE: i64 = 200;
 
-type Row = (String, String, String, String, String, String, i64, i64, i64, Option<i64>, Option<String>);
+pub(super) type Row =
+    (String, String, String, String, String, String, i64, i64, i64, Option<i64>, Option<String>);
 
 macro_rules! select_grants {
     ($rest:literal) => {
         sqlx::query_as::<_, Row>(concat!(
-            "SELECT id, message_id, request, roles, evidence, claims, suspensions, granted_at, expires_at,
+            "SELECT id, message_id, request, roles, '', claims, suspensions, granted_at, expires_at,
              revoked_at, revoked_because FROM grants ",
             $rest
         ))
     };
 }
 
-fn grant(
+pub(super) fn grant(
     (id, message, request, roles, evidence, claims, suspensions, granted_at, expires_at, revoked_at, because): Row,
 ) -> Result<Grant> {
     Ok(Grant {
@@ -57,10 +55,11 @@ pub(super) async fn insert(connection: &mut Connection, grants: &[&Grant]) -> Re
             grant.expires_at.as_second(),
             grant.evidence.as_str(),
             serde_json::to_string(&grant.claims)?,
+            grant.holder_digest(),
         ])
     };
     let insert = "INSERT INTO grants (id, organisation, message_id, request, roles, suspensions, granted_at,
-         expires_at, evidence, claims) {rows}";
+         expires_at, evidence, claims, holder) {rows}";
     connection.execute_for(insert, grants.iter().map(cells).collect::<Result<_>>()?).await
 }
 
@@ -79,30 +78,54 @@ pub(super) async fn get(connection: &mut Connection, id: Uuid) -> Result<Grant> 
         .ok_or_else(|| Kind::NotFound.because(format!("this member made no grant {id}")))
 }
 
-pub(super) async fn by_message(
+/// Those that were made for any of one organisation's requests, and have not been revoked.
+pub(super) async fn by_messages(
     connection: &mut Connection,
     from: &Organisation,
-    message: Uuid,
-) -> Result<Option<Grant>> {
-    let select = select_grants!("WHERE organisation = $1 AND message_id = $2").bind(from.to_string());
-    select.bind(message.to_string()).fetch_optional(connection).await?.map(grant).transpose()
+    messages: impl Iterator<Item = Uuid>,
+) -> Result<Vec<Grant>> {
+    let select =
+        "SELECT id, message_id, request, roles, '', claims, suspensions, granted_at, expires_at, revoked_at,
+         revoked_because FROM ({rows}) AS wanted CROSS JOIN grants
+         WHERE organisation = column1 AND message_id = column2 AND revoked_at IS NULL";
+    let wanted = messages.map(|message| row![from.to_string(), message.to_string()]).collect();
+    connection.fetch_for(select, wanted).await?.into_iter().map(grant).collect()
 }
 
-pub(super) async fn update_request(connection: &mut Connection, grant: &Grant) -> Result<()> {
-    let update = sqlx::query("UPDATE grants SET request = $2 WHERE id = $1").bind(grant.id.to_string());
-    update.bind(serde_json::to_string(&grant.request)?).execute(connection).await?;
-    Ok(())
+/// For each live grant of some of an organisation's users: the user's digest, its request and when it was made.
+pub(super) async fn held_by_users(
+    connection: &mut Connection,
+    of: &Organisation,
+    holders: impl Iterator<Item = &String>,
+    now: Timestamp,
+) -> Result<Vec<(String, Uuid, Timestamp)>> {
+    // Joining the empty text keeps the planner to the index of holders.
+    let select = "SELECT holder, message_id, granted_at FROM ({rows}) AS wanted CROSS JOIN grants
+         WHERE holder = column1 AND expires_at > column2 AND organisation || '' = column3 AND revoked_at IS NULL";
+    let wanted = holders.map(|holder| row![&**holder, now.as_second(), of.to_string()]).collect();
+    let rows: Vec<(String, String, i64)> = connection.fetch_for(select, wanted).await?;
+    rows.into_iter()
+        .map(|(holder, message, at)| Ok((holder, message.parse()?, clock::from_second(at))))
+        .collect()
 }
 
+pub(super) async fn update_requests(connection: &mut Connection, grants: &[&Grant]) -> Result<()> {
+    let cells = |grant: &&Grant| Ok(row![grant.id.to_string(), serde_json::to_string(&grant.request)?]);
+    let update = "UPDATE grants SET request = column2 FROM ({rows}) AS narrowed WHERE id = column1";
+    connection.execute_for(update, grants.iter().map(cells).collect::<Result<_>>()?).await
+}
+
+/// Each grant comes with its cause. Returns those that had not been revoked before.
 pub(super) async fn mark_revoked(
     connection: &mut Connection,
-    id: Uuid,
-    because: &str,
+    grants: impl Iterator<Item = (Uuid, &str)>,
     now: Timestamp,
-) -> Result<()> {
-    let update = sqlx::query("UPDATE grants SET revoked_at = $2, revoked_because = $3 WHERE id = $1");
-    update.bind(id.to_string()).bind(now.as_second()).bind(because).execute(connection).await?;
-    Ok(())
+) -> Result<HashSet<Uuid>> {
+    let update = "UPDATE grants SET revoked_at = column2, revoked_because = column3 FROM ({rows}) AS ended
+         WHERE id = column1 AND revoked_at IS NULL RETURNING id";
+    let rows = grants.map(|(id, because)| row![id.to_string(), now.as_second(), because]).collect();
+    let marked: Vec<(String,)> = connection.fetch_for(update, rows).await?;
+    marked.into_iter().map(|(id,)| Ok(id.parse()?)).collect()
 }
 
 /// When the last of the live grants that were made by `made_by` ends.
@@ -143,90 +166,15 @@ pub(super) async fn delete_oldest(
     Ok(span.into())
 }
 
-/// A place in the order of grants, which is by expiry, latest first.
-#[derive(Clone, Copy)]
-pub(super) struct Cursor(i64, Uuid);
-
-impl Cursor {
-    const START: Self = Self(i64::MAX, Uuid::nil());
-
-    pub(super) fn after(grant: &Grant) -> Self {
-        Self(grant.expires_at.as_second(), grant.id)
+/// For the unexpired grants that an earlier schema stored. Returns whether there may be more.
+pub(crate) async fn fill_in_holders(connection: &mut Connection, now: Timestamp) -> Result<bool> {
+    let select = select_grants!("WHERE holder = '' AND expires_at > $1 LIMIT 1000").bind(now.as_second());
+    let mut rows = Vec::new();
+    for row in select.fetch_all(&mut *connection).await? {
+        let grant = grant(row)?;
+        rows.push(row![grant.id.to_string(), grant.holder_digest()]);
     }
-}
-
-impl fmt::Display for Cursor {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}_{}", self.0, self.1)
-    }
-}
-
-impl FromStr for Cursor {
-    type Err = ();
-
-    fn from_str(text: &str) -> Result<Self, ()> {
-        let (expiry, id) = text.split_once('_').ok_or(())?;
-        Ok(Self(expiry.parse().map_err(drop)?, id.parse().map_err(drop)?))
-    }
-}
-
-/// Reads grants a batch at a time, so that memory does not grow with their number.
-pub(super) struct Scan {
-    horizon: Timestamp,
-    with_revoked: bool,
-    /// Empty for all.
-    organisation: String,
-    cursor: Cursor,
-    batch: VecDeque<Grant>,
-}
-
-impl Scan {
-    /// Revoked ones too.
-    pub(super) fn expiring_after(horizon: Timestamp) -> Self {
-        Self {
-            horizon,
-            with_revoked: true,
-            organisation: String::new(),
-            cursor: Cursor::START,
-            batch: VecDeque::new(),
-        }
-    }
-
-    pub(super) fn live(now: Timestamp) -> Self {
-        Self { with_revoked: false, ..Self::expiring_after(now) }
-    }
-
-    pub(super) fn held_by(self, organisation: &Organisation) -> Self {
-        Self { organisation: organisation.to_string(), ..self }
-    }
-
-    pub(super) fn from(self, cursor: Option<Cursor>) -> Self {
-        Self { cursor: cursor.unwrap_or(Cursor::START), ..self }
-    }
-
-    pub(super) async fn take(&self, connection: &mut Connection, limit: i64) -> Result<Vec<Grant>> {
-        let select = select_grants!(
-            "WHERE expires_at > $1 AND (expires_at, id) < ($2, $3) AND (revoked_at IS NULL OR $4 = 1)
-             AND (organisation = $6 OR $6 = '') ORDER BY expires_at DESC, id DESC LIMIT $5"
-        );
-        let select =
-            select.bind(self.horizon.as_second()).bind(self.cursor.0).bind(self.cursor.1.to_string());
-        select
-            .bind(i64::from(self.with_revoked))
-            .bind(limit)
-            .bind(&self.organisation)
-            .fetch_all(connection)
-            .await?
-            .into_iter()
-            .map(grant)
-            .collect()
-    }
-
-    pub(super) async fn next(&mut self, connection: &mut Connection) -> Result<Option<Grant>> {
-        if self.batch.is_empty() {
-            self.batch = self.take(connection, SCAN_BATCH).await?.into();
-            self.cursor = self.batch.back().map_or(self.cursor, Cursor::after);
-        }
-        Ok(self.batch.pop_front())
-    }
+    let any = !rows.is_empty();
+    let update = "UPDATE grants SET holder = column2 FROM ({rows}) AS filled WHERE id = column1";
+    connection.execute_for(update, rows).await.map(|()| any)
 }

@@ -1,13 +1,23 @@
 //! The access tokens that carry grants: signing them, and telling whether one is still good.
 
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
 use coalition_protocol::{AccessToken, Signed};
 use coalition_service::{Kind, Result, clock};
 use jiff::Timestamp;
 use uuid::Uuid;
 
 use super::grant::Grant;
+use super::plan::still_recording;
+use super::rechecking::is_affected;
 use super::store;
+use super::validity::{lapses, restriction};
 use crate::agent::{Agent, State};
+use crate::holdings::Ledger;
+
+/// While a new conflict learns of earlier grants, a grant on one of its sides waits, and is looked at this often.
+const PAUSE_FOR_HOLDINGS: Duration = Duration::from_millis(100);
 
 pub(super) fn sign(agent: &Agent, grant: &Grant) -> Result<Signed> {
     let token = AccessToken {
@@ -35,14 +45,42 @@ pub(crate) fn claims(agent: &Agent, token: &str) -> Result<AccessToken> {
         })
 }
 
-/// Fails unless the grant is live, and the agent can still vouch for its holder's standing.
+/// Fails unless the grant is live, and the agent can still vouch for its holder's standing. `state` must have been
+/// taken already: then if its policy is a new one, what that forbids is revoked or is rechecked here.
 pub(crate) async fn live(agent: &Agent, state: &State, id: Uuid) -> Result<Grant> {
-    let now = clock::now();
-    let grant =
-        store::by_id(&mut *agent.service.database.read().await?, id).await?.filter(|it| it.is_live(now));
-    let grant =
-        grant.ok_or_else(|| Kind::InvalidToken.because("the token's grant has ended; ask for a new one"))?;
-    check_standing(state, now).map(|()| grant)
+    let ended = || Kind::InvalidToken.because("the token's grant has ended; ask for a new one");
+    let started = Instant::now();
+    loop {
+        let restrictions = Arc::clone(&agent.restrictions.current());
+        let pending = agent.pending_recheck();
+        let now = clock::now();
+        let mut connection = agent.service.database.read().await?;
+        let grant =
+            store::by_id(&mut connection, id).await?.filter(|grant| grant.is_live(now)).ok_or_else(ended)?;
+        check_standing(state, now)?;
+        if restriction(agent.membership()?, state, &restrictions, &grant).is_some() {
+            return Err(ended());
+        }
+        if !is_affected(&pending, &grant) {
+            return Ok(grant);
+        }
+        let grants = std::slice::from_ref(&grant);
+        if lapses(&mut connection, state, grants, &mut Ledger::default(), &[])
+            .await?
+            .iter()
+            .any(Option::is_some)
+        {
+            return Err(ended());
+        }
+        if !pending.awaits_holdings(grant.permission_names()) {
+            return Ok(grant);
+        }
+        if started.elapsed() > Duration::from(agent.service.deadline) {
+            return Err(still_recording());
+        }
+        drop(connection);
+        tokio::time::sleep(PAUSE_FOR_HOLDINGS).await;
+    }
 }
 
 pub(super) fn check_standing(state: &State, now: Timestamp) -> Result<()> {

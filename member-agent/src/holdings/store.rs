@@ -1,74 +1,120 @@
-//! The SQL for holdings, and for `pools`, which sums them up.
+//! The SQL for holdings, and for `pools`, which sums them up. A holding's `pool` lists its pools, one to a line.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
-use coalition_engine::{Applicant, Pool, SideMove, SideName};
+use coalition_engine::{SideMove, SideName};
 use coalition_service::database::Connection;
-use coalition_service::{Result, clock, row};
+use coalition_service::{Result, clock, lineages, row};
 use jiff::Timestamp;
 use uuid::Uuid;
 
 use super::HeldKey;
+use super::new_holdings::{NewHoldings, PoolKey};
 
-/// A pool, under one conflict, as it is stored.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct PoolKey {
+/// The pools under one conflict whose keys lie from the first of two to the second.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct PoolRange {
     pub(super) conflict: String,
-    organisation: String,
-    pool: String,
-}
-
-impl PoolKey {
-    pub(super) fn new(conflict: &str, applicant: &Applicant, pool: &Pool) -> Self {
-        let organisation = applicant.organisation().to_string();
-        Self { conflict: conflict.to_owned(), organisation, pool: pool.to_string() }
-    }
-}
-
-/// A side that one grant holds.
-pub(super) struct Added {
-    pub(super) side: SideName,
-    pub(super) subject: String,
-    pub(super) grant: Uuid,
-    pub(super) pools: Vec<PoolKey>,
-    pub(super) expires_at: Timestamp,
+    pub(super) organisation: String,
+    pub(super) pools: [String; 2],
 }
 
 /// Each side that the pools hold, with its latest expiry.
 pub(super) async fn in_pools(
     connection: &mut Connection,
-    pools: impl IntoIterator<Item = PoolKey>,
+    ranges: impl IntoIterator<Item = PoolRange>,
 ) -> Result<Vec<(PoolKey, String, Timestamp)>> {
     let select =
         "SELECT conflict, organisation, pool, side, expires_at FROM ({rows}) AS wanted CROSS JOIN pools
-         WHERE conflict = column1 AND organisation = column2 AND pool = column3";
-    let wanted = pools.into_iter().map(|it| row![it.conflict, it.organisation, it.pool]).collect();
+         WHERE conflict = column1 AND organisation = column2 AND pool BETWEEN column3 AND column4";
+    let cells = |PoolRange { conflict, organisation, pools: [first, last] }| {
+        row![conflict, organisation, first, last]
+    };
     let read = |(conflict, organisation, pool, side, expires_at)| {
         (PoolKey { conflict, organisation, pool }, side, clock::from_second(expires_at))
     };
-    Ok(connection.fetch_for(select, wanted).await?.into_iter().map(read).collect())
+    Ok(connection
+        .fetch_for(select, ranges.into_iter().map(cells).collect())
+        .await?
+        .into_iter()
+        .map(read)
+        .collect())
 }
 
-pub(super) async fn add(connection: &mut Connection, all: &[Added]) -> Result<()> {
-    let (mut holdings, mut keys) = (Vec::new(), Vec::new());
-    for Added { side: SideName { conflict, side }, subject, grant, pools, expires_at } in all {
-        let (grant, expires_at) = (grant.to_string(), expires_at.as_second());
-        keys.push(row![&**conflict, &**subject, &**side, &*grant]);
-        holdings.extend(pools.iter().map(|PoolKey { organisation, pool, .. }| {
-            row![&**conflict, &**subject, &**side, &*grant, &**organisation, &**pool, expires_at]
-        }));
+/// Adding what is stored already changes nothing.
+pub(crate) async fn add(connection: &mut Connection, all: &[NewHoldings]) -> Result<()> {
+    lineages::save(connection, all.iter().map(|new| &new.pools)).await?;
+    let mut holdings = Vec::new();
+    let mut latest = HashMap::new();
+    for new in all {
+        let pools = new.pools.keys.join("\n");
+        let expires_at = new.expires_at.as_second();
+        for SideName { conflict, side } in &new.sides {
+            let grant = new.grant.to_string();
+            holdings.push(row![
+                &**conflict,
+                &*new.subject,
+                &**side,
+                grant,
+                &*new.organisation,
+                &*pools,
+                expires_at
+            ]);
+        }
+        for (key, side) in new.in_each_pool() {
+            keep_latest(&mut latest, (key, side), expires_at);
+        }
     }
     let insert =
         "INSERT INTO holdings (conflict, subject, side, grant_id, organisation, pool, expires_at) {rows}
          ON CONFLICT DO NOTHING";
     connection.execute_for(insert, holdings).await?;
-    let sum_up = "INSERT INTO pools (conflict, organisation, pool, side, expires_at)
-         SELECT conflict, organisation, pool, side, MAX(expires_at) FROM ({rows}) AS added CROSS JOIN holdings
-         WHERE conflict = column1 AND subject = column2 AND side = column3 AND grant_id = column4
-         AND cleared_at IS NULL GROUP BY conflict, organisation, pool, side
+    extend_pools(connection, latest).await
+}
+
+type Expiries<'a> = HashMap<(PoolKey, &'a str), i64>;
+
+fn keep_latest<'a>(expiries: &mut Expiries<'a>, held: (PoolKey, &'a str), expires_at: i64) {
+    let latest = expiries.entry(held).or_insert(expires_at);
+    *latest = expires_at.max(*latest);
+}
+
+async fn extend_pools(connection: &mut Connection, expiries: Expiries<'_>) -> Result<()> {
+    let upsert = "INSERT INTO pools (conflict, organisation, pool, side, expires_at) {rows}
          ON CONFLICT (conflict, organisation, pool, side)
          DO UPDATE SET expires_at = excluded.expires_at WHERE excluded.expires_at > pools.expires_at";
-    connection.execute_for(sum_up, keys).await
+    let rows = expiries
+        .into_iter()
+        .map(|((key, side), until)| row![key.conflict, key.organisation, key.pool, side, until]);
+    connection.execute_for(upsert, rows.collect()).await
+}
+
+/// For earlier grants: leaves out the sides that an admin has cleared, under the names that they have after `moves`.
+pub(crate) async fn leave_out_cleared(
+    connection: &mut Connection,
+    all: &mut [NewHoldings],
+    moves: &[SideMove],
+) -> Result<()> {
+    let names_of = |side: &SideName| {
+        let arriving = moves.iter().filter(|side_move| side_move.to.as_ref() == Some(side));
+        arriving.map(|side_move| side_move.from.clone()).chain([side.clone()]).collect::<Vec<_>>()
+    };
+    let mut wanted = Vec::new();
+    for new in all.iter() {
+        let names = new.sides.iter().flat_map(names_of);
+        wanted.extend(names.map(|name| row![name.conflict, &*new.subject, name.side, new.grant.to_string()]));
+    }
+    let select = "SELECT conflict, side, grant_id FROM ({rows}) AS wanted CROSS JOIN holdings
+         WHERE conflict = column1 AND subject = column2 AND side = column3 AND grant_id = column4
+         AND cleared_at IS NOT NULL";
+    let cleared: HashSet<(String, String, String)> =
+        connection.fetch_for(select, wanted).await?.into_iter().collect();
+    for new in all.iter_mut().filter(|_| !cleared.is_empty()) {
+        let is_cleared =
+            |name: SideName| cleared.contains(&(name.conflict, name.side, new.grant.to_string()));
+        new.sides.retain(|side| !names_of(side).into_iter().any(is_cleared));
+    }
+    Ok(())
 }
 
 /// Whether anyone holds the side by a grant that expires after `horizon`.
@@ -149,16 +195,26 @@ pub(crate) async fn clear(connection: &mut Connection, held: &HeldKey, now: Time
 }
 
 async fn sum_up(connection: &mut Connection, conflict: &str, side: &str) -> Result<()> {
-    let statements = [
-        "DELETE FROM pools WHERE conflict = $1 AND side = $2",
-        "INSERT INTO pools (conflict, organisation, pool, side, expires_at)
-         SELECT conflict, organisation, pool, side, MAX(expires_at) FROM holdings
-         WHERE conflict = $1 AND side = $2 AND cleared_at IS NULL GROUP BY conflict, organisation, pool, side",
-    ];
-    for statement in statements {
-        sqlx::query(statement).bind(conflict).bind(side).execute(&mut *connection).await?;
+    let delete = sqlx::query("DELETE FROM pools WHERE conflict = $1 AND side = $2");
+    delete.bind(conflict).bind(side).execute(&mut *connection).await?;
+    let select = sqlx::query_as(
+        "SELECT organisation, pool, MAX(expires_at) FROM holdings
+         WHERE conflict = $1 AND side = $2 AND cleared_at IS NULL GROUP BY organisation, pool",
+    );
+    let rows: Vec<(String, String, i64)> =
+        select.bind(conflict).bind(side).fetch_all(&mut *connection).await?;
+    let mut latest = HashMap::new();
+    for (organisation, pools, expires_at) in rows {
+        for pool in pools.split('\n') {
+            let key = PoolKey {
+                conflict: conflict.to_owned(),
+                organisation: organisation.clone(),
+                pool: pool.to_owned(),
+            };
+            keep_latest(&mut latest, (key, side), expires_at);
+        }
     }
-    Ok(())
+    extend_pools(connection, latest).await
 }
 
 /// Each outsider's latest expiry on each side, for the keys after the given one.
@@ -193,14 +249,29 @@ pub(super) async fn conflict_after(connection: &mut Connection, name: &str) -> R
 }
 
 pub(super) async fn delete_expired(connection: &mut Connection, conflict: &str, by: Timestamp) -> Result<()> {
-    let statements = [
-        "DELETE FROM pools WHERE conflict = $1 AND expires_at <= $2 AND (conflict, organisation, pool, side) IN
-         (SELECT conflict, organisation, pool, side FROM holdings WHERE conflict = $1 AND expires_at <= $2)",
-        "DELETE FROM holdings WHERE conflict = $1 AND expires_at <= $2",
-    ];
-    for statement in statements {
-        sqlx::query(statement).bind(conflict).bind(by.as_second()).execute(&mut *connection).await?;
+    let delete = sqlx::query_as(
+        "DELETE FROM holdings WHERE conflict = $1 AND expires_at <= $2 RETURNING organisation, pool, side",
+    );
+    let deleted: Vec<(String, String, String)> =
+        delete.bind(conflict).bind(by.as_second()).fetch_all(&mut *connection).await?;
+    let mut pools = HashSet::new();
+    for (organisation, keys, side) in &deleted {
+        pools.extend(keys.split('\n').map(|pool| (organisation.as_str(), pool, side.as_str())));
     }
+    let delete = "DELETE FROM pools WHERE (conflict, organisation, pool, side) IN
+         (SELECT conflict, organisation, pool, side FROM ({rows}) AS emptied CROSS JOIN pools
+         WHERE conflict = column1 AND organisation = column2 AND pool = column3 AND side = column4 AND expires_at <= column5)";
+    let rows = pools
+        .into_iter()
+        .map(|(organisation, pool, side)| row![conflict, organisation, pool, side, by.as_second()]);
+    connection.execute_for(delete, rows.collect()).await
+}
+
+pub(crate) async fn delete_unused_lineages(connection: &mut Connection) -> Result<()> {
+    let delete = sqlx::query(
+        "DELETE FROM lineages WHERE id NOT IN (SELECT pool FROM pools WHERE pool BETWEEN $1 AND $2)",
+    );
+    delete.bind(lineages::LINEAGE_KEYS[0]).bind(lineages::LINEAGE_KEYS[1]).execute(connection).await?;
     Ok(())
 }
 

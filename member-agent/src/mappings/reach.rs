@@ -64,7 +64,7 @@ fn reach(visit: &Visit, agent: &Agent, state: &State, organisation: &Organisatio
         [about, names(through), names(state.snapshot.policy().routes(permission.name)), conditions]
     };
     Ok(html! {
-        @if let Err(why) = state.suspensions(&[organisation]) { (notice(Tone::Wary, html! { (prose(&why)) ", so for now it is granted nothing." })) }
+        @if let Err(why) = state.suspensions(&agent.restrictions.current(), &[organisation]) { (notice(Tone::Wary, html! { (prose(&why)) ", so for now it is granted nothing." })) }
         h2 { (organisation) " can reach " (count(total, "permission")) }
         @if total == 0 { (empty("Nothing is open to it", html! { "To offer something, " a href=(MAPPINGS) { "map a permission" } " and open it to them." })) }
         @else { (table(["Permission", "By asking for", "Routes", "Conditions"], page.items.iter().map(row))) }

@@ -1,67 +1,58 @@
-//! Long-polling the directory, and taking in each newer one.
+//! Long-polling the directory. Its suspensions are in force as soon as it arrives, and polling goes on while it waits
+//! to be stored.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
 use std::time::Duration;
 
 use anyhow::{Context, ensure};
-use coalition_engine::{Compilation, Ontology, Snapshot};
 use coalition_protocol::{
-    Directory, DirectoryUpdate, Envelope, ExtendedDirectory, ExtendedPoll, Party, Poll, Signed, digest, path,
+    DirectoryUpdate, Envelope, ExtendedDirectory, ExtendedPoll, Party, Poll, digest, path,
 };
-use coalition_service::audit::{self, Actor};
-use coalition_service::database::{Connection, Transaction};
-use coalition_service::{Backoff, Kind, Result, clock, state};
-use serde_json::json;
-use tokio::task::spawn_blocking;
+use coalition_service::{Backoff, clock};
+use tokio::sync::watch;
 
-use crate::agent::{Agent, Membership, State};
-use crate::policy;
-use crate::transition::{Change, Transition};
+use super::storing::{self, Received};
+use crate::agent::Agent;
 
-const DIRECTORY: &str = "directory";
-const ONTOLOGY: &str = "ontology";
 const MAX_UPDATE_BYTES: usize = 256 << 20;
-const MAX_AUDITED_WIDENINGS: usize = 1_000;
 /// Keeps a coalition that answers "nothing new" at once from being asked without pause.
 const SHORTEST_EMPTY_POLL: Duration = Duration::from_millis(200);
-
-/// With its ontology, unless `held` has that already.
-pub(crate) async fn stored_directory(
-    connection: &mut Connection,
-    membership: &Membership,
-    held: &State,
-) -> Result<(Option<Arc<ExtendedDirectory>>, Option<Ontology>)> {
-    let damaged =
-        |error: anyhow::Error| Kind::Internal.because(format!("the stored directory is damaged: {error}"));
-    let Some(signed) = state::get::<Signed>(connection, DIRECTORY).await? else { return Ok((None, None)) };
-    let directory =
-        ExtendedDirectory::reopen(&signed, &membership.coalition_keys).map_err(|it| damaged(it.into()))?;
-    let directory = Arc::new(directory);
-    if held.directory.as_ref().is_some_and(|held| held.ontology == directory.ontology) {
-        return Ok((Some(directory), None));
-    }
-    let (text, named) = (state::get::<String>(connection, ONTOLOGY).await?, Arc::clone(&directory));
-    let ontology = spawn_blocking(move || read_ontology(&text.unwrap_or_default(), &named)).await?;
-    Ok((Some(directory), Some(ontology.map_err(damaged)?)))
-}
-
-/// The coalition may have been restored to an earlier number, or to earlier keys.
-pub(super) async fn forget_directory(connection: &mut Connection) -> Result<()> {
-    state::remove(connection, DIRECTORY).await
-}
+/// The next poll tells the coalition which directory is stored, so it waits for that, but no longer than this.
+const LONGEST_WAIT_FOR_STORING: Duration = Duration::from_millis(400);
 
 pub(crate) async fn follow_directory(agent: Arc<Agent>) {
+    let latest = watch::Sender::new(None);
+    tokio::join!(keep_polling(&agent, &latest), keep_storing(&agent, latest.subscribe()));
+}
+
+async fn keep_polling(agent: &Arc<Agent>, latest: &watch::Sender<Option<Received>>) {
     let last_contact = Arc::new(AtomicI64::new(clock::now().as_second()));
-    add_gauges(&agent, Arc::clone(&last_contact));
+    add_gauges(agent, Arc::clone(&last_contact));
     let mut backoff = Backoff::default();
     loop {
-        match refresh(&agent).await {
+        match refresh(agent, latest).await {
             Ok(()) => {
                 last_contact.store(clock::now().as_second(), Ordering::Relaxed);
                 backoff.reset();
             }
             Err(error) => backoff.after("refresh the directory", &error).await,
+        }
+    }
+}
+
+async fn keep_storing(agent: &Arc<Agent>, mut latest: watch::Receiver<Option<Received>>) {
+    let mut backoff = Backoff::default();
+    while latest.changed().await.is_ok() {
+        let Some(received) = latest.borrow_and_update().clone() else { continue };
+        let stored = storing::store(agent, &received).await;
+        agent.restrictions.directory_failed.store(stored.is_err(), Ordering::Relaxed);
+        match stored {
+            Ok(()) => backoff.reset(),
+            Err(failure) => {
+                backoff.after("store the directory", &failure.into()).await;
+                latest.mark_changed();
+            }
         }
     }
 }
@@ -89,10 +80,15 @@ fn add_gauges(agent: &Arc<Agent>, last_contact: Arc<AtomicI64>) {
     );
 }
 
-async fn refresh(agent: &Arc<Agent>) -> anyhow::Result<()> {
-    let (service, membership, held) = (&agent.service, agent.membership()?, agent.state().directory.clone());
-    let after = held.as_ref().map_or(0, |it| it.number);
-    let poll = ExtendedPoll::new(Poll { after, ontology: held.map(|it| it.ontology.clone()) });
+async fn refresh(agent: &Arc<Agent>, latest: &watch::Sender<Option<Received>>) -> anyhow::Result<()> {
+    let service = &agent.service;
+    let membership = agent.membership()?;
+    let held = agent.state().directory.clone();
+    let after = held.as_ref().map_or(0, |held| held.number);
+    let unstored = latest.borrow().clone().filter(|received| received.directory.number > after);
+    let newest = unstored.as_ref().map(|received| &received.directory).or(held.as_ref());
+    let poll =
+        ExtendedPoll::new(Poll { after, ontology: newest.map(|directory| directory.ontology.clone()) });
     let signed =
         service.sign(&Envelope::new(membership.party(), vec![Party::Coalition], poll, clock::now()))?;
     let deadline = Duration::from(Poll::WAIT) + Duration::from(service.deadline);
@@ -104,74 +100,29 @@ async fn refresh(agent: &Arc<Agent>) -> anyhow::Result<()> {
         pause.await;
         return Ok(());
     }
-    accept(agent, serde_json::from_slice(&body).context("the reply is not a directory")?, after).await
-}
-
-async fn accept(agent: &Arc<Agent>, update: DirectoryUpdate, after: u64) -> anyhow::Result<()> {
-    let directory = ExtendedDirectory::open(&update, agent.coalition_keys());
-    let directory = Arc::new(directory.context("the directory was refused")?);
-    let transition = Transition::begin(agent).await?;
-    let held = transition.from.directory.as_deref();
-    let (number, held_number) = (directory.number, held.map_or(0, |held| held.number));
+    let update: DirectoryUpdate = serde_json::from_slice(&body).context("the reply is not a directory")?;
+    let directory = Arc::new(
+        ExtendedDirectory::open(&update, agent.coalition_keys()).context("the directory was refused")?,
+    );
+    let number = directory.number;
     ensure!(number > after, "ignored directory {number}, since this agent has {after}");
-    if number <= held_number {
-        // Another replica was quicker.
-        return Ok(());
-    }
 
-    let mut next = State { directory: Some(Arc::clone(&directory)), ..State::clone(&transition.from) };
-    let new_ontology = if held.is_none_or(|held| held.ontology != directory.ontology) {
-        let text = update.ontology.context("the directory came without its ontology")?;
-        next = next.with_snapshot(rebind(&next, text.clone()).await?);
-        Some(text)
-    } else {
-        None
-    };
-
-    let mut transaction = transition.write().await?;
-    state::set(&mut transaction, DIRECTORY, &update.directory).await?;
-    if let Some(text) = &new_ontology {
-        state::set(&mut transaction, ONTOLOGY, text).await?;
-        audit_widening(&mut transaction, &transition.from, &next).await?;
+    let known = unstored.as_ref().filter(|unstored| unstored.directory.ontology == directory.ontology);
+    let ontology = update.ontology.map(Arc::from).or_else(|| known?.ontology.clone());
+    let is_held = held.is_some_and(|held| held.ontology == directory.ontology);
+    let is_whole = ontology.as_deref().map_or(is_held, |text: &str| digest(text) == directory.ontology);
+    ensure!(is_whole, "the directory came without the ontology that it names");
+    if unstored.is_none_or(|unstored| unstored.directory.number < number) {
+        agent.restrictions.update(|restrictions| restrictions.directory = Some(Arc::clone(&directory)));
+        latest.send_replace(Some(Received { directory, signed: update.directory, ontology }));
     }
-    let changed = held.map(|held| held.standings_changed_by(&directory)).unwrap_or_default();
-    if new_ontology.is_some() {
-        transition.withdraw(&mut transaction, &next).await?;
-    } else if !changed.is_empty() {
-        transition.withdraw_grants(&mut transaction, &next, &changed).await?;
-    }
-    transition.commit(transaction, next, Change::Directory).await?;
-    tracing::debug!(number, "accepted a directory");
+    let _ = tokio::time::timeout(LONGEST_WAIT_FOR_STORING, until_settled(agent, number)).await;
     Ok(())
 }
 
-fn read_ontology(text: &str, directory: &Directory) -> anyhow::Result<Ontology> {
-    ensure!(digest(text) == directory.ontology, "the ontology is not the one that the directory names");
-    Ok(Ontology::parse(text)?.value)
-}
-
-/// Ties the policy to the ontology of the state's directory.
-async fn rebind(state: &State, ontology: String) -> anyhow::Result<Snapshot> {
-    let state = state.clone();
-    let compile = move || {
-        let ontology = read_ontology(&ontology, state.directory()?)?;
-        let compilation = Compilation::of_ontology(&state.snapshot, Some(ontology.into()));
-        Ok(policy::logging_warnings(compilation.accept(policy::IN_FORCE)?))
-    };
-    spawn_blocking(compile).await?
-}
-
-async fn audit_widening(transaction: &mut Transaction, from: &State, to: &State) -> anyhow::Result<()> {
-    if from.directory.is_none() {
-        return Ok(());
-    }
-    let widenings = to.snapshot.widenings_since(from.snapshot.ontology());
-    if !widenings.is_empty() {
-        let listed = &widenings[..widenings.len().min(MAX_AUDITED_WIDENINGS)];
-        let (actor, detail) =
-            (Actor::new(Party::Coalition), json!({"total": widenings.len(), "widenings": listed}));
-        let subject = format!("directory {}", to.directory()?.number);
-        audit::record(transaction, &actor, "ontology.widened", &subject, detail).await?;
-    }
-    Ok(())
+/// Until the directory is stored, and the grants that it ends are too.
+async fn until_settled(agent: &Agent, number: u64) {
+    let is_stored = |(): &()| agent.state().directory.as_ref().is_some_and(|held| held.number >= number);
+    let _ = agent.changed.subscribe().wait_for(is_stored).await;
+    let _ = agent.pending_recheck.subscribe().wait_for(|pending| pending.is_empty()).await;
 }

@@ -11,9 +11,9 @@ use reqwest::Method;
 use serde_json::json;
 use tokio::time::Instant;
 
-use super::following::forget_directory;
+use super::storing::forget_directory;
 use crate::agent::Membership;
-use crate::transition::{Change, TOPIC};
+use crate::change::{Change, TOPIC};
 
 const MEMBERSHIP: &str = "membership";
 /// The digest of the last invitation given to `--rejoin`, and whether it was redeemed.

@@ -48,46 +48,53 @@ impl NameHistory {
         Ok(next)
     }
 
-    /// Stores what a new policy renames. With `only`, no more than those users can differ.
-    pub(crate) async fn follow(
+    /// Takes in a new policy, and says what it renames. With `only`, no other user can differ.
+    pub(crate) fn followed(
         &self,
-        transaction: &mut Transaction,
         earlier: &Policy,
         later: &Policy,
-        only: Option<&[&str]>,
-    ) -> Result<Vec<NameChange>> {
-        let mut changes = Vec::new();
-        let mut users = self.users.clone();
-        if let Some(ids) = only {
-            changes.extend(users.follow_only(earlier, later, ids));
-        } else {
+        only: Option<&str>,
+    ) -> Result<(Self, Vec<NameChange>)> {
+        let mut next = self.clone();
+        let Some(user) = only else {
             let mut roles = RoleHistory::clone(&self.roles);
-            changes
-                .extend(roles.follow(earlier, later).map_err(|fault| Kind::InvalidDocument.because(fault))?);
+            let mut changes =
+                roles.follow(earlier, later).map_err(|fault| Kind::InvalidDocument.because(fault))?;
             if roles != *self.roles {
-                store::put_roles(transaction, &roles).await?;
+                next.roles = Arc::new(roles);
             }
-            changes.extend(users.follow(earlier, later));
+            changes.extend(next.users.follow(earlier, later));
+            return Ok((next, changes));
+        };
+        let changes = next.users.follow_only(earlier, later, &[user]);
+        Ok((next, changes))
+    }
+
+    /// Stores how this differs from the history that it [followed](Self::followed) from.
+    pub(crate) async fn store_since(&self, transaction: &mut Transaction, earlier: &Self) -> Result<()> {
+        if !Arc::ptr_eq(&self.roles, &earlier.roles) {
+            store::put_roles(transaction, &self.roles).await?;
         }
-        store::put_users(transaction, users.changed_since(&self.users)).await?;
-        Ok(changes)
+        store::put_users(transaction, self.users.changed_since(&earlier.users)).await
     }
 }
 
 impl Renames {
-    pub(crate) async fn audited(transaction: &mut Transaction, mut changes: Vec<NameChange>) -> Result<Self> {
+    pub(crate) fn of(mut changes: Vec<NameChange>) -> Self {
         let total = changes.len();
         changes.sort_by_key(|change| change.kind.is_declared());
         changes.truncate(MAX_LISTED);
-        if total > 0 {
-            let listed: Vec<_> = changes
-                .iter()
-                .map(|change| json!({"kind": change.kind, "from": change.from, "to": change.to}))
-                .collect();
-            let detail = json!({"total": total, "renames": listed});
-            audit::record(transaction, &Actor::server(), "policy.renamed", "policy", detail).await?;
+        Self { renames_unlisted: total - changes.len(), renames: changes }
+    }
+
+    pub(crate) async fn audit(&self, transaction: &mut Transaction) -> Result<()> {
+        if self.renames.is_empty() {
+            return Ok(());
         }
-        Ok(Self { renames_unlisted: total - changes.len(), renames: changes })
+        let listed = |change: &NameChange| json!({"kind": change.kind, "from": change.from, "to": change.to});
+        let listed: Vec<_> = self.renames.iter().map(listed).collect();
+        let detail = json!({"total": listed.len() + self.renames_unlisted, "renames": listed});
+        audit::record(transaction, &Actor::server(), "policy.renamed", "policy", detail).await
     }
 
     /// Whether an admin should check any of them.

@@ -14,7 +14,7 @@ use serde::Serialize;
 use super::error::OAuthError;
 use super::form::Form;
 use crate::agent::Agent;
-use crate::asking::{self, Wish};
+use crate::asking::{self, Application};
 
 pub(super) const GRANT_TYPE: &str = "urn:ietf:params:oauth:grant-type:token-exchange";
 const ACCESS_TOKEN: &str = "urn:ietf:params:oauth:token-type:access_token";
@@ -79,7 +79,7 @@ pub(super) async fn exchange(
         ));
     }
 
-    let wish = Wish {
+    let application = Application {
         staff,
         names: names.clone(),
         members: Some(vec![provider]),
@@ -87,7 +87,7 @@ pub(super) async fn exchange(
         ttl: None,
         dry_run: false,
     };
-    let Answers { answers, mut denied, .. } = asking::ask(agent, actor, wish).await?;
+    let Answers { answers, mut denied, .. } = asking::ask(agent, actor, application).await?;
     let Some(mut answer) = answers.into_iter().next() else {
         return Err(OAuthError::nothing_granted(denied));
     };

@@ -9,9 +9,10 @@ use coalition_service::Service;
 use coalition_service::audit::Actor;
 use coalition_service::cli::SourceFile;
 
-use super::{Draft, HISTORY, logging_warnings, stage};
+use super::{Draft, HISTORY, Replacement};
 use crate::agent::Agent;
-use crate::transition::{Change, Transition};
+use crate::change::Change;
+use crate::transition::{Recheck, Transition};
 
 /// The ontology comes only once the agent has opened its database, or joined.
 const WITHOUT_ONTOLOGY: Tolerance<'static> = Tolerance::NOTHING.invariants_about_concepts();
@@ -43,6 +44,7 @@ impl PolicyFile {
 
     /// Does nothing if it is the file that was loaded last time.
     pub(crate) async fn load(self, agent: &Arc<Agent>) -> anyhow::Result<()> {
+        let recheck = Recheck::begin(agent).await?;
         let transition = Transition::begin(agent).await?;
         if HISTORY.has_loaded_file(&mut *agent.service.database.read().await?, &self.source.text).await? {
             if super::current(&mut *agent.service.database.read().await?).await?.text != self.source.text {
@@ -61,13 +63,17 @@ impl PolicyFile {
         };
         // The stored ontology may be out of date, and what it broke is not this file's doing.
         let compiled = compilation.accept(Tolerance::NOTHING.unknown_concepts().faults_of(&from.snapshot));
-        let next =
-            from.with_snapshot(logging_warnings(compiled.context("the policy file cannot be loaded")?));
+        let compiled = compiled.context("the policy file cannot be loaded")?;
+        let replacement = Replacement::plan(agent, Arc::clone(from), draft, compiled).await?;
+        for problem in replacement.warnings.iter() {
+            tracing::warn!(%problem, "the policy needs attention");
+        }
 
         let mut transaction = transition.write().await?;
-        HISTORY.note_loaded_file(&mut transaction, &draft.text).await?;
-        let (next, withdrawn) = stage(&transition, &mut transaction, &Actor::server(), next, &draft).await?;
-        transition.commit(transaction, next, Change::Policy).await?;
+        HISTORY.note_loaded_file(&mut transaction, &replacement.draft.text).await?;
+        replacement.store(&mut transaction, &Actor::server()).await?;
+        let withdrawn = transition.commit(transaction, replacement.effects, Change::Policy).await?;
+        let withdrawn = recheck.after_change(withdrawn).await?;
         for change in &withdrawn.names.renames {
             tracing::warn!(change = change.message, "the policy file renames or removes someone");
         }

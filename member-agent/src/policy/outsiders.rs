@@ -1,49 +1,13 @@
-//! What a dry run says about outsiders, and the words in which a page or a terminal shows it.
-
-use std::collections::HashSet;
-use std::sync::Arc;
+//! The words in which a page or a terminal shows what a dry run says about outsiders.
 
 use coalition_engine::{
-    AccessChange, AudienceImpact, LiveGrants, Organisation, OutsiderGroup, OutsiderImpact, RouteChange,
+    AccessChange, AudienceImpact, Organisation, OutsiderGroup, OutsiderImpact, RouteChange,
 };
-use coalition_service::Result;
-use coalition_service::database::Transaction;
 use serde_json::{Value, json};
-use tokio::task::spawn_blocking;
-
-use crate::agent::{Agent, State};
-use crate::grants;
-use crate::transition::{Transition, Withdrawn};
 
 pub(crate) const UNCHANGED: &str = "Can obtain the same as before.";
 pub(crate) const INCOMPLETE: &str =
-    "The limit on comparing what outsiders can do was reached, so more may change than is shown.";
-
-/// Rolls the change back, and only then compares, so that no writer and no other change waits for it.
-pub(crate) async fn end_dry_run(
-    agent: &Agent,
-    transition: Transition,
-    transaction: Transaction,
-    next: &State,
-    withdrawn: &Withdrawn,
-) -> Result<OutsiderImpact> {
-    let before = Arc::clone(&transition.from.snapshot);
-    let after = Arc::clone(&next.snapshot);
-    drop(transaction);
-    drop(transition);
-
-    let revoked: HashSet<_> = withdrawn.revoked.iter().map(|revoked| revoked.grant).collect();
-    let mut live = LiveGrants::default();
-    grants::for_each_live(agent, |id, holder| {
-        if revoked.contains(&id) {
-            live.add_revoked(holder);
-        } else {
-            live.add(&id.to_string(), holder);
-        }
-    })
-    .await?;
-    Ok(spawn_blocking(move || OutsiderImpact::between(&before, &after, &live)).await?)
-}
+    "The limit on comparing what outsiders can do was reached, so what is shown may not be all that changes.";
 
 /// What an admin must see again if it differs, as it can after a single edit or a new ontology. Grants come
 /// and go all the time, so only whether any change counts.

@@ -1,5 +1,7 @@
 //! Trying an outsider's request.
 
+use std::sync::Arc;
+
 use coalition_engine::{Applicant, Organisation, Request};
 use coalition_protocol::AccessRequest;
 use coalition_service::pages::{Form, Tone, answer_card, capped_table, choices, names, notice};
@@ -22,7 +24,7 @@ pub(super) fn fields(agent: &Agent, form: &Form) -> Markup {
     }
 }
 
-pub(super) async fn outcome(agent: &Agent, form: &Form) -> Result<Markup> {
+pub(super) async fn outcome(agent: &Arc<Agent>, form: &Form) -> Result<Markup> {
     let organisation: Organisation = form.parse("organisation")?;
     let (applicant, credentials) = match organisation.clone() {
         Organisation::Partner(partner) => (Applicant::Partner(partner), Vec::new()),
@@ -34,7 +36,7 @@ pub(super) async fn outcome(agent: &Agent, form: &Form) -> Result<Markup> {
     let request = Request { applicant, credentials, concepts: form.list("concepts") };
     let request = AccessRequest { request, ttl: None, dry_run: true, providers: Default::default() };
     request.check().map_err(|fault| Kind::BadRequest.because(fault))?;
-    let ((answer, claims), state) = (grants::rehearse(agent, &request).await?, agent.state());
+    let ((answer, claims), state) = (grants::dry_run(agent, &request).await?, agent.state());
 
     let is_asked = state.snapshot.ontology().at_or_below_any(&request.request.concepts);
     let mut reached = state.snapshot.reachable_by(&organisation);

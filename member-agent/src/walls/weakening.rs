@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::sync::Arc;
 
-use coalition_engine::{MemberId, SideHistory, Weakening};
+use coalition_engine::{MemberId, SideHistory, Snapshot, Weakening};
 use coalition_protocol::{Claim, SideReport};
 use coalition_service::audit::{self, Actor};
 use coalition_service::database::{Connection, Transaction};
@@ -12,6 +12,7 @@ use coalition_service::{Result, state};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
+use tokio::task::spawn_blocking;
 use uuid::Uuid;
 
 use crate::agent::State;
@@ -30,53 +31,77 @@ pub(crate) struct WeakenedSide {
     pub(crate) leaving: Weakening,
 }
 
-/// Audits each side that the change weakens, and leaves a report of it for the next publication.
-pub(crate) async fn note_weakened(
-    transaction: &mut Transaction,
-    member: &MemberId,
-    from: &State,
-    to: &State,
-) -> Result<Vec<WeakenedSide>> {
-    let is_unchanged = Arc::ptr_eq(from.snapshot.policy(), to.snapshot.policy())
-        && Arc::ptr_eq(from.snapshot.ontology(), to.snapshot.ontology());
-    if is_unchanged {
-        return Ok(Vec::new());
-    }
-    let sides = own_sides(member, to);
-    let mut histories: BTreeMap<String, SideHistory> =
-        state::get(transaction, HISTORIES).await?.unwrap_or_default();
-    // An agent that is joining again has no directory yet, and must not forget its sides meanwhile.
-    if to.directory.is_none() || (sides.is_empty() && histories.is_empty()) {
-        return Ok(Vec::new());
-    }
-    let concepts: BTreeSet<_> = sides.iter().map(|side| side.concept.clone()).collect();
-    histories.retain(|concept, _| concepts.contains(concept));
-    let mut weakenings = BTreeMap::new();
-    for concept in concepts {
-        let history = histories.entry(concept.clone()).or_default();
-        if let Some(weakening) = history.follow(&concept, &from.snapshot, &to.snapshot) {
-            weakenings.insert(concept, weakening);
+/// What a change does to this member's sides. The default is for a change that does nothing to them.
+#[derive(Default)]
+pub(crate) struct Weakenings {
+    pub(crate) sides: Vec<WeakenedSide>,
+    to_store: Option<(BTreeMap<String, SideHistory>, Vec<SideReport>)>,
+}
+
+impl Weakenings {
+    pub(crate) async fn plan(
+        connection: &mut Connection,
+        member: &MemberId,
+        from: &State,
+        to: &State,
+    ) -> Result<Self> {
+        let is_unchanged = Arc::ptr_eq(from.snapshot.policy(), to.snapshot.policy())
+            && Arc::ptr_eq(from.snapshot.ontology(), to.snapshot.ontology());
+        if is_unchanged {
+            return Ok(Self::default());
         }
+        let sides = own_sides(member, to);
+        let histories: BTreeMap<String, SideHistory> =
+            state::get(connection, HISTORIES).await?.unwrap_or_default();
+        // An agent that is joining again has no directory yet, and must not forget its sides meanwhile.
+        if to.directory.is_none() || (sides.is_empty() && histories.is_empty()) {
+            return Ok(Self::default());
+        }
+        let reports = stored_reports(connection).await?;
+        let snapshots = [from, to].map(|state| Arc::clone(&state.snapshot));
+        Ok(spawn_blocking(move || Self::between(&snapshots, sides, histories, reports)).await?)
     }
 
-    let stored = stored_reports(transaction).await?;
-    let mut earlier: BTreeMap<_, _> =
-        stored.into_iter().map(|report| (report.side.clone(), report)).collect();
-    let mut reports = Vec::new();
-    let mut weakened = Vec::new();
-    for side in sides {
-        let mut report = earlier.remove(&side).unwrap_or_else(|| SideReport::new(side.clone()));
-        if let Some(leaving) = weakenings.get(&side.concept).cloned() {
-            report.weakening = Some(Uuid::now_v7());
-            let side = WeakenedSide { wall: side.wall, concept: side.concept, leaving };
-            audit::record(transaction, &Actor::server(), "wall.weakened", &side.wall, json!(side)).await?;
-            weakened.push(side);
+    fn between(
+        [from, to]: &[Arc<Snapshot>; 2],
+        own: BTreeSet<Claim>,
+        mut histories: BTreeMap<String, SideHistory>,
+        stored: Vec<SideReport>,
+    ) -> Self {
+        let concepts: BTreeSet<_> = own.iter().map(|side| side.concept.clone()).collect();
+        histories.retain(|concept, _| concepts.contains(concept));
+        let mut weakenings = BTreeMap::new();
+        for concept in concepts {
+            let history = histories.entry(concept.clone()).or_default();
+            if let Some(weakening) = history.follow(&concept, from, to) {
+                weakenings.insert(concept, weakening);
+            }
         }
-        reports.push(report);
+
+        let mut earlier: BTreeMap<_, _> =
+            stored.into_iter().map(|report| (report.side.clone(), report)).collect();
+        let mut reports = Vec::new();
+        let mut sides = Vec::new();
+        for side in own {
+            let mut report = earlier.remove(&side).unwrap_or_else(|| SideReport::new(side.clone()));
+            if let Some(leaving) = weakenings.get(&side.concept).cloned() {
+                report.weakening = Some(Uuid::now_v7());
+                sides.push(WeakenedSide { wall: side.wall, concept: side.concept, leaving });
+            }
+            reports.push(report);
+        }
+        Self { sides, to_store: Some((histories, reports)) }
     }
-    state::set(transaction, HISTORIES, &histories).await?;
-    state::set(transaction, REPORTS, &reports).await?;
-    Ok(weakened)
+
+    /// Audits each side that is weakened, and leaves a report of it for the next publication.
+    pub(crate) async fn store(&self, transaction: &mut Transaction) -> Result<()> {
+        let Some((histories, reports)) = &self.to_store else { return Ok(()) };
+        for side in &self.sides {
+            audit::record(transaction, &Actor::server(), "wall.weakened", &side.wall, json!(side)).await?;
+        }
+        state::set(transaction, HISTORIES, histories).await?;
+        state::set(transaction, REPORTS, reports).await
+    }
 }
 
 /// What to publish of the sides that the state's directory has.

@@ -35,6 +35,7 @@ pub mod path {
     pub const REQUESTS: &str = "/federation/v1/requests";
     pub const RELAYED: &str = "/federation/v1/relayed";
     pub const REVOCATIONS: &str = "/federation/v1/revocations";
+    pub const REVOCATION_BATCHES: &str = "/federation/v1/revocation-batches";
 
     /// Starts the routes that proxies ask, which answer only 200, 401 or 403.
     pub const FORWARD_AUTH: &str = "/forward-auth/";

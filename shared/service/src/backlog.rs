@@ -21,14 +21,14 @@ impl Backlog {
         &self,
         caller: &Organisation,
         weight: usize,
-        patience: Duration,
+        timeout: Duration,
     ) -> Result<OwnedSemaphorePermit> {
         let room = {
             let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
             Arc::clone(all.entry(caller.clone()).or_insert_with(|| Semaphore::new(MAX_WEIGHT).into()))
         };
         let entered =
-            tokio::time::timeout(patience, room.acquire_many_owned(weight.min(MAX_WEIGHT) as u32)).await;
+            tokio::time::timeout(timeout, room.acquire_many_owned(weight.min(MAX_WEIGHT) as u32)).await;
         entered.ok().and_then(Result::ok).ok_or_else(|| {
             Kind::TooFrequent { retry_after_seconds: 1 }
                 .because(format!("`{caller}` has too many requests waiting"))

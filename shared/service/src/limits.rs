@@ -11,6 +11,7 @@ use governor::clock::Clock;
 use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
 
 use crate::backlog::Backlog;
+use crate::processor_share::ProcessorShare;
 use crate::{Kind, Result};
 
 const SECOND: Duration = Duration::from_secs(1);
@@ -107,6 +108,7 @@ impl Limit {
 
 pub struct Limits {
     pub backlog: Backlog,
+    pub processor: ProcessorShare,
     pub members: Limit,
     partners: Limit,
     partner_quota: Limit,
@@ -122,6 +124,7 @@ impl Limits {
         let sign_ups = Rate(options.anonymous_rate.0.and(NonZeroU32::new(60)));
         Self {
             backlog: Backlog::default(),
+            processor: ProcessorShare::new(),
             members: Limit::per_second(options.member_rate),
             partners: Limit::per_second(options.partner_rate),
             partner_quota: Limit::new(options.partner_quota, DAY, 1, "concepts a day"),
@@ -181,6 +184,7 @@ impl Limits {
             .into_iter()
             .for_each(Limit::forget_idle);
         self.backlog.forget_idle();
+        self.processor.forget_idle();
     }
 }
 

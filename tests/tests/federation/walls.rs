@@ -268,3 +268,14 @@ fn a_new_wall_counts_a_revoked_grant_that_has_not_expired() {
     let rivals = rivals.walled();
     eventually("it counts", || rivals.would_get("carol", "sd") == refused("sd"));
 }
+
+#[test]
+fn a_wide_lineage_is_reserved_once_and_closes_the_other_side_to_all_under_it() {
+    let seniors: String = (0..200).map(|number| format!("  s{number}: {{inherits: admin}}\n")).collect();
+    let policy = edited(JN, "users:\n", &format!("{seniors}users:\n  senior: {{roles: s7}}\n"));
+    let rivals = rivals();
+    rivals.jn.apply(&policy);
+    assert_eq!([rivals.ask("root", "qd"), rivals.ask("root", "qd")], [granted("qd"), granted("qd")]);
+    assert_eq!(["lineages", "reservations"].map(|table| rivals.coalition.count(table)), [1, 6]);
+    assert_eq!([rivals.ask("senior", "sd"), rivals.ask("carol", "sd")], [refused("sd"), granted("sd")]);
+}

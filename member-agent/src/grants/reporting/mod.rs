@@ -13,13 +13,12 @@ use coalition_service::audit::Actor;
 use coalition_service::{Backoff, clock};
 use tokio::time::Instant;
 
-use super::grant::Grant;
-use super::rechecking;
-use super::store::{Cursor, Scan};
+use super::grant::{Grant, Revoked};
+use super::scan::Scan;
+use super::{carrying_over, revoking};
 use crate::agent::{Agent, State};
 use crate::walls::{self, coverage};
 
-const GRANTS_PER_READ: i64 = 500;
 /// Of the requests and sides in one batch. As a message it stays under the 1 MiB that proxies commonly allow.
 const BATCH_BYTES: usize = 512 << 10;
 /// A long search that finds nothing must not look like silence to the coalition.
@@ -55,7 +54,7 @@ async fn inform(agent: &Agent) -> anyhow::Result<()> {
         let mut transaction = database.write().await?;
         let state = agent.state();
         let sides = coverage::unreported(&mut transaction, member, &state).await?;
-        let renames = rechecking::renamed_permissions(&mut transaction).await?;
+        let renames = carrying_over::renamed_permissions(&mut transaction).await?;
         drop(transaction);
 
         report_all(agent, &state, renames).await?;
@@ -68,12 +67,11 @@ async fn inform(agent: &Agent) -> anyhow::Result<()> {
 /// A grant that was revoked still counts, since its token may verify offline.
 async fn report_all(agent: &Agent, state: &State, renames: Renames) -> anyhow::Result<()> {
     let mut sides = SideFinder { agent, state, renames, known: HashMap::new() };
-    let mut scan = Scan::expiring_after(clock::settled());
+    let mut scan = Scan::expiring_after(clock::settled()).with_evidence();
     let mut batch = Batch::new();
     loop {
-        let grants = scan.take(&mut *agent.service.database.read().await?, GRANTS_PER_READ).await?;
-        let Some(last) = grants.last() else { break };
-        scan = scan.from(Some(Cursor::after(last)));
+        let step = scan.next_step(&mut *agent.service.database.read().await?).await?;
+        let Some(grants) = step else { break };
         for grant in grants {
             let claims = sides.unreported(&grant);
             if claims.is_empty() {
@@ -155,17 +153,9 @@ impl Batch {
             return Ok(());
         }
         let mut transaction = agent.service.database.write().await?;
-        let now = clock::now();
         store::update_claims(&mut transaction, &grants).await?;
-        for (grant, fault) in grants.iter().zip(faults) {
-            if let Some(because) = fault
-                && super::store::by_id(&mut transaction, grant.id)
-                    .await?
-                    .is_some_and(|grant| grant.is_live(now))
-            {
-                rechecking::end(&mut transaction, &Actor::server(), grant, because, now).await?;
-            }
-        }
+        let failing = grants.iter().zip(faults).filter_map(|(grant, fault)| Some(Revoked::of(grant, fault?)));
+        revoking::end_all(&mut transaction, &Actor::server(), failing.collect()).await?;
         Ok(transaction.commit().await?)
     }
 }

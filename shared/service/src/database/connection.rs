@@ -8,7 +8,7 @@ use sqlx::pool::PoolConnection;
 use sqlx::{Any, AnyConnection, AnyPool, AssertSqlSafe, Either, Execute, Executor, SqlStr};
 
 use super::Dialect;
-use super::patience::within;
+use super::timeout::within;
 use crate::Result;
 
 #[derive(Debug)]
@@ -29,7 +29,8 @@ impl Connection {
     }
 
     pub(super) async fn begin(pool: &AnyPool, dialect: Dialect, statement: String) -> Result<Self> {
-        let transaction = within(dialect.patience(), pool.begin_with(AssertSqlSafe(statement))).await?;
+        let transaction =
+            within(dialect.statement_timeout(), pool.begin_with(AssertSqlSafe(statement))).await?;
         Ok(Self { held: Held::InTransaction(transaction), dialect })
     }
 
@@ -37,7 +38,7 @@ impl Connection {
         match self.held {
             Held::Pooled(_) => Ok(()),
             Held::InTransaction(transaction) => {
-                Ok(within(self.dialect.patience(), transaction.commit()).await?)
+                Ok(within(self.dialect.statement_timeout(), transaction.commit()).await?)
             }
         }
     }
@@ -61,7 +62,8 @@ impl<'c> Executor<'c> for &'c mut Connection {
         'c: 'e,
         E: 'q + Execute<'q, Any>,
     {
-        let all = within(self.dialect.patience(), self.inner().fetch_many(query).try_collect::<Vec<_>>());
+        let all =
+            within(self.dialect.statement_timeout(), self.inner().fetch_many(query).try_collect::<Vec<_>>());
         all.map_ok(|steps| stream::iter(steps).map(Ok)).try_flatten_stream().boxed()
     }
 
@@ -70,7 +72,7 @@ impl<'c> Executor<'c> for &'c mut Connection {
         'c: 'e,
         E: 'q + Execute<'q, Any>,
     {
-        Box::pin(within(self.dialect.patience(), self.inner().fetch_optional(query)))
+        Box::pin(within(self.dialect.statement_timeout(), self.inner().fetch_optional(query)))
     }
 
     fn prepare_with<'e>(
@@ -81,6 +83,6 @@ impl<'c> Executor<'c> for &'c mut Connection {
     where
         'c: 'e,
     {
-        Box::pin(within(self.dialect.patience(), self.inner().prepare_with(sql, parameters)))
+        Box::pin(within(self.dialect.statement_timeout(), self.inner().prepare_with(sql, parameters)))
     }
 }

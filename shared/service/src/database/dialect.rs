@@ -10,7 +10,7 @@ use sqlx::any::AnyPoolOptions;
 use sqlx::migrate::{MigrateError, MigrationType, Migrator};
 use sqlx::{AnyConnection, AnyPool, AssertSqlSafe, Connection, Executor, SqlSafeStr};
 
-use super::patience::within;
+use super::timeout::within;
 
 const CONNECTING: Duration = Duration::from_secs(10);
 const PINGING: Duration = Duration::from_secs(2);
@@ -30,6 +30,7 @@ pub(crate) enum Dialect {
 pub(super) enum Lock {
     Writing = 1,
     Editing = 2,
+    Rechecking = 3,
 }
 
 impl Dialect {
@@ -92,14 +93,14 @@ impl Dialect {
         let (options, writers, readers) = match self {
             Self::Sqlite => (sqlite_options(), 1, 4),
             // One for each lock, and one to stand in for a connection that is on its way back.
-            Self::Postgres => (postgres_options(), 3, 8),
+            Self::Postgres => (postgres_options(), 4, 8),
         };
         let pool = |size| options.clone().test_before_acquire(false).max_connections(size).connect_lazy(url);
         Ok((pool(writers)?, pool(readers)?))
     }
 
     /// How long to wait for a statement. A network can lose a reply and never say so.
-    pub(super) fn patience(self) -> Option<Duration> {
+    pub(super) fn statement_timeout(self) -> Option<Duration> {
         self.is_shared().then_some(STATEMENT)
     }
 

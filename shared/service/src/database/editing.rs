@@ -1,10 +1,10 @@
-//! The turn to edit a policy or an ontology. It lasts while the next version is compiled, so writers do not
-//! wait for it.
+//! The turns to edit a policy or an ontology, and to recheck grants. They can last long, so writers do not wait
+//! for them.
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use tokio::sync::{OwnedMutexGuard, oneshot};
+use tokio::sync::{Mutex, OwnedMutexGuard, oneshot};
 
 use super::dialect::Lock;
 use super::{Connection, Database};
@@ -22,11 +22,20 @@ pub struct Editing {
 impl Database {
     /// Waits until no one else is editing, and until memory shows the last edit.
     pub async fn edit(&self) -> Result<Editing> {
-        let here = Arc::clone(&self.0.editing).lock_owned().await;
+        self.take_turn(&self.0.editing, Lock::Editing).await
+    }
+
+    /// The same for rechecking grants, which lasts for many writes. Whoever needs both turns takes this one first.
+    pub async fn recheck(&self) -> Result<Editing> {
+        self.take_turn(&self.0.rechecking, Lock::Rechecking).await
+    }
+
+    async fn take_turn(&self, in_process: &Arc<Mutex<()>>, lock: Lock) -> Result<Editing> {
+        let here = Arc::clone(in_process).lock_owned().await;
         let (everywhere, dropped) = oneshot::channel();
         if self.is_shared() {
             let database = self.clone();
-            let lock = tokio::spawn(async move { database.lock(Lock::Editing).await }).await??;
+            let lock = tokio::spawn(async move { database.lock(lock).await }).await??;
             tokio::spawn(hold(lock, dropped));
             self.renew().await?;
         }

@@ -9,13 +9,13 @@ mod dialect;
 mod editing;
 mod lease;
 mod mirrors;
-mod patience;
 mod rows;
+mod timeout;
 mod transaction;
 
 use std::fs::File;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::Duration;
 
 use anyhow::Context;
@@ -32,10 +32,10 @@ use mirrors::Mirrors;
 pub use mirrors::{Changes, Mirror, Topic};
 pub use rows::Cell;
 use sqlx::AnyPool;
-use tokio::sync::Mutex;
+use tokio::sync::{Mutex, OwnedMutexGuard};
 pub use transaction::Transaction;
 
-use crate::Result;
+use crate::{Kind, Result, state};
 
 const CLOSING: Duration = Duration::from_secs(5);
 
@@ -48,7 +48,12 @@ struct Pools {
     readers: AnyPool,
     /// Whoever has this has the writer's turn in this process.
     turn: Arc<Mutex<Mirrors>>,
+    /// Ordinary writers wait for this first, so that at most one of them is ahead of an urgent one.
+    queue: Mutex<()>,
     editing: Arc<Mutex<()>>,
+    rechecking: Arc<Mutex<()>>,
+    /// The last commit failed.
+    is_failing: AtomicBool,
     lease: Lease,
     queues: Queues,
     revision: AtomicU64,
@@ -67,16 +72,18 @@ impl Database {
         let _claim = dialect.claim(&mut first).await?;
         dialect.migrate(&mut first, migrations).await?;
         let (writers, readers) = dialect.pools(url)?;
-        let (turn, editing, queues, revision) = Default::default();
         Ok(Self(Arc::new(Pools {
             dialect,
             writers,
             readers,
-            turn,
-            editing,
+            turn: Arc::default(),
+            queue: Mutex::default(),
+            editing: Arc::default(),
+            rechecking: Arc::default(),
+            is_failing: AtomicBool::default(),
             lease: Lease::new(),
-            queues,
-            revision,
+            queues: Queues::default(),
+            revision: AtomicU64::default(),
             _claim,
         })))
     }
@@ -98,7 +105,32 @@ impl Database {
     /// Waits until no one else is writing, and until every [`Mirror`] shows what is stored. Dropping the
     /// transaction rolls it back.
     pub async fn write(&self) -> Result<Transaction> {
-        let (mut turn, database) = (Arc::clone(&self.0.turn).lock_owned().await, self.clone());
+        let place = self.0.queue.lock().await;
+        let turn = Arc::clone(&self.0.turn).lock_owned().await;
+        drop(place);
+        self.begin(turn).await
+    }
+
+    /// The same, for a write that takes access away. It passes the writers that are waiting.
+    pub async fn write_first(&self) -> Result<Transaction> {
+        self.begin(Arc::clone(&self.0.turn).lock_owned().await).await
+    }
+
+    /// Fails if the last commit did, and a small write still does.
+    pub async fn check_writable(&self) -> Result<()> {
+        if !self.0.is_failing.load(Ordering::Relaxed) {
+            return Ok(());
+        }
+        let probe = async {
+            let mut transaction = self.write().await?;
+            state::set(&mut transaction, "write_probe", &uuid::Uuid::new_v4()).await?;
+            transaction.commit().await
+        };
+        probe.await.map_err(|_| Kind::Unavailable.because("this server cannot write to its database"))
+    }
+
+    async fn begin(&self, mut turn: OwnedMutexGuard<Mirrors>) -> Result<Transaction> {
+        let database = self.clone();
         // Beginning must not be abandoned half way, or the connection would be left inside it.
         let begin = async move {
             let mut connection = database.lock(Lock::Writing).await?;

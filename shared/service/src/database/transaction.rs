@@ -28,7 +28,9 @@ impl Transaction {
 
     /// Nothing abandons a batch, so it needs no task of its own.
     pub(super) async fn commit_batch(self) -> Result<()> {
-        self.connection.commit().await
+        let committed = self.connection.commit().await;
+        self.database.0.is_failing.store(committed.is_err(), Ordering::Relaxed);
+        committed
     }
 
     /// For a transaction that changes what a [`Mirror`](super::Mirror) holds. `apply` updates this replica's
@@ -53,6 +55,7 @@ impl Transaction {
             let committed = connection.commit().await;
             // Even a commit that reports an error may have taken effect.
             database.0.revision.fetch_add(1, Ordering::SeqCst);
+            database.0.is_failing.store(committed.is_err(), Ordering::Relaxed);
             committed?;
             apply();
             if let Some(id) = change {

@@ -4,9 +4,9 @@ use std::io::ErrorKind;
 use std::time::Duration;
 
 pub(super) async fn within<T>(
-    patience: Option<Duration>,
+    timeout: Option<Duration>,
     step: impl Future<Output = sqlx::Result<T>>,
 ) -> sqlx::Result<T> {
-    let Some(patience) = patience else { return step.await };
-    tokio::time::timeout(patience, step).await.map_err(|_| sqlx::Error::Io(ErrorKind::TimedOut.into()))?
+    let Some(timeout) = timeout else { return step.await };
+    tokio::time::timeout(timeout, step).await.map_err(|_| sqlx::Error::Io(ErrorKind::TimedOut.into()))?
 }

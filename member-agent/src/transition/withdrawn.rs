@@ -1,0 +1,44 @@
+//! What a change takes away, as an admin is told of it.
+
+use coalition_engine::SideName;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::grants::Revoked;
+use crate::name_history::Renames;
+use crate::walls::WeakenedSide;
+
+#[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Withdrawn {
+    /// Sides of conflicts that outsiders held, and that no longer count against them.
+    pub(crate) dropped_sides: Vec<SideName>,
+    /// Grants that this member made.
+    pub(crate) revoked: Vec<Revoked>,
+    /// Staff who lose some of what they asked of other members.
+    pub(crate) staff: Vec<String>,
+    /// This member's sides of walls that guard less.
+    #[serde(default)]
+    pub(crate) weakened_walls: Vec<WeakenedSide>,
+    #[serde(flatten)]
+    pub(crate) names: Renames,
+}
+
+impl Withdrawn {
+    pub(crate) fn is_nothing(&self) -> bool {
+        self.dropped_sides.is_empty()
+            && self.revoked.is_empty()
+            && self.staff.is_empty()
+            && self.weakened_walls.is_empty()
+            && !self.names.any_undeclared()
+    }
+
+    /// What an admin must know of walls and renames, a sentence or two for each.
+    pub(crate) fn notices(&self) -> Vec<String> {
+        let mut notices: Vec<_> = self.weakened_walls.iter().map(WeakenedSide::to_string).collect();
+        notices.extend(self.names.renames.iter().map(|change| change.message.clone()));
+        if self.names.renames_unlisted > 0 {
+            notices.push(format!("{} more renames are not listed.", self.names.renames_unlisted));
+        }
+        notices
+    }
+}
