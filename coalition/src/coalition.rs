@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use coalition_engine::{MemberId, Period};
+use coalition_engine::{MemberId, Organisation, Period};
 use coalition_protocol::{Envelope, ExtendedDirectory, Message, Party, Rejection, Signed};
+use coalition_service::audit::Actor;
 use coalition_service::{Kind, Result, Service, clock};
 use tokio::sync::watch;
 use tokio::time::Instant;
@@ -14,9 +15,11 @@ use crate::vocabulary::Vocabulary;
 pub(crate) struct Coalition {
     pub(crate) service: Arc<Service>,
     pub(crate) directory_validity: Period,
-    /// Replaced only as a transaction commits, so a writer always sees what is stored.
+    /// Replaced only in a writer's turn, so a writer always sees what is stored, and what is `unstored`.
     pub(crate) published: watch::Sender<Arc<Published>>,
     pub(crate) followers: watch::Sender<HashMap<MemberId, Follower>>,
+    /// Suspensions that are in effect and have yet to be stored, each with who made it.
+    pub(crate) unstored: watch::Sender<Vec<(Actor, Organisation)>>,
 }
 
 /// The latest directory, and the ontology that it names.
@@ -36,6 +39,10 @@ pub(crate) struct Follower {
 impl Coalition {
     pub(crate) fn published(&self) -> Arc<Published> {
         Arc::clone(&self.published.borrow())
+    }
+
+    pub(crate) fn has_unstored(&self) -> bool {
+        !self.unstored.borrow().is_empty()
     }
 
     /// Authenticates a message from a member, suspended or not. Its id has yet to be spent.

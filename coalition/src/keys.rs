@@ -32,7 +32,9 @@ async fn rotate(
     terms: Query<Terms>,
 ) -> Result<HttpResponse> {
     let service = &coalition.service;
-    service.rotate(service.database.write().await?, &actor, *step, *terms).await?;
+    let mut transaction = service.database.write().await?;
+    directory::check_can_issue(&coalition, &mut transaction).await?;
+    service.rotate(transaction, &actor, *step, *terms).await?;
     directory::commit(&coalition, service.database.write().await?).await?;
     Ok(HttpResponse::NoContent().finish())
 }

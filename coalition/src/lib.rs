@@ -11,6 +11,7 @@ mod members;
 mod ontology;
 mod partners;
 mod pending_reports;
+mod recovery;
 mod register;
 mod sections;
 mod server;

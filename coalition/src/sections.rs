@@ -13,6 +13,7 @@ pub(crate) const REGISTER: &str = "/admin/register";
 pub(crate) const MEMBERS: &str = "/admin/members";
 pub(crate) const PARTNERS: &str = "/admin/partners";
 pub(crate) const WALLS: &str = "/admin/walls";
+pub(crate) const RECOVERY: &str = "/admin/recovery";
 pub(crate) const AUDIT: &str = "/admin/audit";
 
 pub(crate) const ALL: &[Section] = &[

@@ -8,12 +8,11 @@ use anyhow::ensure;
 use coalition_engine::Period;
 use coalition_service::cli::OntologyFiles;
 use coalition_service::tokens::Scope;
-use coalition_service::{Program, Running, ServerOptions, Service, readiness};
-use serde_json::Value;
+use coalition_service::{Program, Running, ServerOptions, Service};
 
 use crate::{
-    broker, directory, keys, lodging, members, ontology, partners, pending_reports, register, sections,
-    sign_in, walls,
+    broker, directory, keys, lodging, members, ontology, partners, pending_reports, recovery, register,
+    sections, sign_in, walls,
 };
 
 static PROGRAM: Program = Program {
@@ -32,7 +31,7 @@ pub struct Options {
     /// How long members can work from one directory if the coalition is down
     #[arg(long, env = "DIRECTORY_VALIDITY", value_name = "DURATION", default_value = "24h")]
     directory_validity: Period,
-    /// Number directories from at least this; for data restored from a backup
+    /// Number directories from at least this, and so overrule members that have a lower number; see `recovery`
     #[arg(long, env = "DIRECTORY_NUMBER", value_name = "N", default_value = "1")]
     directory_number: u32,
     #[command(flatten)]
@@ -46,7 +45,8 @@ pub async fn start(options: &Options) -> anyhow::Result<Running> {
 
     let (service, listener) = Service::open(&options.server, &PROGRAM).await?;
     let editing = service.database.edit().await?;
-    let (transaction, vocabulary) = ontology::load(&service, files).await?;
+    let (mut transaction, vocabulary) = ontology::load(&service, files).await?;
+    recovery::recall_if_restored(&mut transaction, options.directory_number).await?;
     let (validity, least_number) = (options.directory_validity, options.directory_number);
     let coalition =
         directory::open(Arc::clone(&service), transaction, vocabulary, validity, least_number).await?;
@@ -55,7 +55,6 @@ pub async fn start(options: &Options) -> anyhow::Result<Running> {
     let shared = Data::from(Arc::clone(&coalition));
     let mut running = Running::start(service, listener, move |api| {
         api.share(shared.clone());
-        api.get("/readyz", "Tell whether the server is ready", async || readiness(None)).gives::<Value>();
         for routes in [
             broker::routes,
             directory::routes,
@@ -64,6 +63,7 @@ pub async fn start(options: &Options) -> anyhow::Result<Running> {
             members::routes,
             ontology::routes,
             partners::routes,
+            recovery::routes,
             register::routes,
             sign_in::routes,
             walls::routes,
@@ -73,6 +73,7 @@ pub async fn start(options: &Options) -> anyhow::Result<Running> {
     })?;
     running.spawn(directory::keep_fresh(Arc::clone(&coalition)));
     running.spawn(pending_reports::enforce_timeouts(Arc::clone(&coalition)));
+    running.spawn(directory::keep_storing(Arc::clone(&coalition)));
     let service = Arc::clone(&coalition.service);
     running.keep_pruning(options.server.keep, move |cutoff| {
         let service = Arc::clone(&service);

@@ -1,6 +1,7 @@
 //! A member's agent: it asks other members for access on behalf of its staff, and decides what
 //! outsiders are granted at home.
 
+mod after_restore;
 mod agent;
 mod asking;
 mod change;

@@ -48,6 +48,7 @@ pub const COALITION: &[Migration] = migrations![
     12 => "coalition/agent_software",
     13 => "coalition/pending_reports",
     14 => "service/lineages",
+    15 => "coalition/directory_ledger",
 ];
 
 pub const MEMBER_AGENT: &[Migration] = migrations![

@@ -35,6 +35,12 @@ impl Members {
                 vec![remote.post(&format!("/api/v1/members/{id}/resume"), &()).await?]
             }
         };
+        for member in members.iter().filter(|member| member.unknown_directory.is_some()) {
+            eprintln!(
+                "No change reaches `{}`, whose directory is unknown here: see `coalition recovery`.",
+                member.id
+            );
+        }
         self.format.list(&members, ["member", "status", "url", "concepts", "version", "features"], |member| {
             let status = if member.status == Status::Active { "active" } else { "suspended" };
             [

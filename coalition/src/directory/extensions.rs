@@ -5,15 +5,23 @@ use std::collections::BTreeMap;
 use coalition_engine::{MemberId, WallSide};
 use coalition_protocol::{Directory, ExtendedDirectory, Feature, PendingReport, Software};
 use coalition_service::database::Connection;
-use coalition_service::{Result, clock};
+use coalition_service::{Result, clock, state};
+use uuid::Uuid;
 
+const RESTORE: &str = "restore_id";
 const FEATURES: &[Feature] = &[Feature::WallReports];
 
 pub(super) async fn extend(connection: &mut Connection, base: Directory) -> Result<ExtendedDirectory> {
     let coalition = Software::new(env!("CARGO_PKG_VERSION"), FEATURES);
     let mut directory = ExtendedDirectory::new(base, coalition, agents(connection).await?);
     directory.pending_reports = pending_reports(connection).await?;
+    directory.restore = state::get(connection, RESTORE).await?;
     Ok(directory)
+}
+
+/// Makes the next directory tell providers that the coalition was restored.
+pub(crate) async fn announce_restore(connection: &mut Connection) -> Result<()> {
+    state::set(connection, RESTORE, &Uuid::new_v4()).await
 }
 
 async fn pending_reports(connection: &mut Connection) -> Result<Vec<PendingReport>> {

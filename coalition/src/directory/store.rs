@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use coalition_engine::{MemberId, PartnerId, Wall};
+use coalition_engine::{MemberId, Organisation, PartnerId, Wall};
 use coalition_protocol::{Listing, Standing};
 use coalition_service::database::Connection;
 use coalition_service::{Result, clock};
@@ -35,6 +35,28 @@ pub(super) async fn note_poll(connection: &mut Connection, member: &MemberId, ha
     let update = sqlx::query("UPDATE members SET seen_at = $2, has_directory = $3 WHERE id = $1")
         .bind(member.as_str());
     update.bind(clock::now().as_second()).bind(has.cast_signed()).execute(connection).await?;
+    Ok(())
+}
+
+pub(super) async fn is_past_signing_up(connection: &mut Connection, partner: &PartnerId) -> Result<bool> {
+    let select = sqlx::query("SELECT 1 FROM partners WHERE id = $1 AND status <> 'pending'");
+    Ok(select.bind(partner.as_str()).fetch_optional(connection).await?.is_some())
+}
+
+/// It does nothing to one that is suspended.
+pub(super) async fn suspend(connection: &mut Connection, organisation: &Organisation) -> Result<()> {
+    let update = match organisation {
+        Organisation::Member(id) => sqlx::query(
+            "UPDATE members SET suspended = 1, suspensions = suspensions + 1 WHERE id = $1 AND suspended = 0",
+        )
+        .bind(id.as_str()),
+        Organisation::Partner(id) => sqlx::query(
+            "UPDATE partners SET status = 'suspended', suspensions = suspensions + 1
+             WHERE id = $1 AND status = 'approved'",
+        )
+        .bind(id.as_str()),
+    };
+    update.execute(connection).await?;
     Ok(())
 }
 

@@ -23,12 +23,14 @@ pub(crate) enum Health {
 pub(super) struct Contact {
     pub(super) at: Timestamp,
     pub(super) has: u64,
+    /// The number that it reports, if it was never sent that directory.
+    pub(super) unknown: Option<u64>,
 }
 
 impl Health {
     pub(super) fn of(contact: Option<Contact>, directory: &Directory, now: Timestamp) -> Self {
         match contact.filter(|contact| now < SILENCE.after(contact.at)) {
-            Some(contact) if contact.has >= directory.number => Self::Current,
+            Some(contact) if contact.unknown.is_none() && contact.has >= directory.number => Self::Current,
             Some(_) => Self::Behind,
             None => Self::Offline,
         }

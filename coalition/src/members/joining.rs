@@ -3,6 +3,8 @@
 use coalition_engine::{MemberId, Period, Time};
 use coalition_protocol::{Envelope, Invitation, Join, Party, Receipt, Signed, digest};
 use coalition_service::audit::{self, Actor};
+use coalition_service::cli::Ended;
+use coalition_service::database::Transaction;
 use coalition_service::secrets::random_token;
 use coalition_service::{Kind, Result, clock, spent_ids};
 use jiff::Timestamp;
@@ -44,12 +46,18 @@ pub(super) async fn invite(coalition: &Coalition, actor: &Actor, new: NewInvitat
         expires_at,
     };
     let mut transaction = coalition.service.database.write().await?;
+    directory::check_not_restored(&mut transaction).await?;
     let replaces = is_member(coalition, &member)?;
     store::replace_invitation(&mut transaction, &invitation).await?;
     let detail = json!({"expires_at": expires_at, "replaces": replaces});
     audit::record(&mut transaction, actor, "member.invited", member.as_str(), detail).await?;
     transaction.commit().await?;
     Ok(Invited { invitation: invitation.to_string(), member, expires_at, replaces })
+}
+
+/// For restored data, in which an invitation that was since used or withdrawn is open again.
+pub(crate) async fn end_invitations(transaction: &mut Transaction) -> Result<Ended> {
+    Ok(Ended::from([("invitations", store::delete_unused_invitations(transaction).await?)]))
 }
 
 pub(super) async fn join(coalition: &Coalition, signed: &Signed) -> Result<Signed> {

@@ -11,7 +11,8 @@ use maud::{Markup, html};
 use super::health::Health;
 use super::{Invited, Member, NewInvitation, Status, joining};
 use crate::coalition::Coalition;
-use crate::sections::{MEMBERS, REGISTER};
+use crate::directory;
+use crate::sections::{MEMBERS, RECOVERY, REGISTER};
 
 pub(super) fn routes(api: &mut Api) {
     api.show(MEMBERS, async |visit: Visit, coalition: Data<Coalition>| {
@@ -24,6 +25,9 @@ async fn list(visit: &Visit, coalition: &Coalition, form: Form, invited: Option<
     visit.admin()?;
     let (query, mut members) = (visit.query(), super::all(coalition).await?);
     let (total, unwell) = (members.len(), members.iter().filter(|it| it.health != Health::Current).count());
+    let noticed_at = directory::restore_noticed_at(&mut *coalition.service.database.read().await?).await?;
+    let awaits_decision =
+        noticed_at.is_some() || members.iter().any(|member| member.unknown_directory.is_some());
     let part = query.get("q").to_lowercase();
     members.retain(|it| {
         it.id.as_str().to_lowercase().contains(&part)
@@ -31,6 +35,10 @@ async fn list(visit: &Visit, coalition: &Coalition, form: Form, invited: Option<
     });
     let page = visit.paging().slice(members)?;
     let content = html! {
+        @if awaits_decision { (notice(Tone::Bad, html! {
+            "Changes do not reach every member: this coalition seems to have been restored from a backup. "
+            a href=(RECOVERY) { "See what members have, and decide" } "."
+        })) }
         p.lead { (count(total, "member")) @if unwell > 0 { ", of which " (unwell) " offline or behind" } ". A member is up to date if its agent has the latest directory." }
         @if let Some(invited) = &invited { (invitation(invited)) }
         .columns {
@@ -52,7 +60,7 @@ async fn list(visit: &Visit, coalition: &Coalition, form: Form, invited: Option<
 }
 
 fn row(visit: &Visit, member: &Member) -> [Markup; 6] {
-    let Member { id, url, status, concepts, health, seen_at, version, features } = member;
+    let Member { id, url, status, concepts, health, seen_at, version, features, unknown_directory } = member;
     let (standing, action) = match status {
         Status::Active => (
             badge(Tone::Good, "active"),
@@ -67,6 +75,7 @@ fn row(visit: &Visit, member: &Member) -> [Markup; 6] {
     };
     let health = match health {
         Health::Current => badge(Tone::Good, "up to date"),
+        Health::Behind if unknown_directory.is_some() => badge(Tone::Bad, "unknown directory"),
         Health::Behind => badge(Tone::Wary, "behind"),
         Health::Offline => {
             html! { (badge(Tone::Bad, "offline")) small { @match seen_at { Some(at) => { "Last seen " (time(*at)) } None => "Never seen", } } }

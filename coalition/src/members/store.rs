@@ -30,6 +30,14 @@ pub(super) async fn replace_invitation(connection: &mut Connection, invitation: 
     Ok(())
 }
 
+/// Returns how many there were.
+pub(super) async fn delete_unused_invitations(connection: &mut Connection) -> Result<u64> {
+    Ok(sqlx::query("DELETE FROM invitations WHERE used_by IS NULL")
+        .execute(connection)
+        .await?
+        .rows_affected())
+}
+
 pub(super) async fn invitation(
     connection: &mut Connection,
     secret_digest: &str,
@@ -85,9 +93,13 @@ pub(super) async fn publish(
 }
 
 pub(super) async fn contacts(connection: &mut Connection) -> Result<HashMap<MemberId, Contact>> {
-    let select = sqlx::query_as("SELECT id, seen_at, has_directory FROM members WHERE seen_at IS NOT NULL");
-    let contact = |(id, at, has): (String, i64, i64)| {
-        Ok((id.parse()?, Contact { at: clock::from_second(at), has: has.cast_unsigned() }))
+    let select = sqlx::query_as(
+        "SELECT id, seen_at, has_directory, unknown FROM members LEFT JOIN member_directories ON member = id
+         WHERE seen_at IS NOT NULL",
+    );
+    let contact = |(id, at, has, unknown): (String, i64, i64, Option<i64>)| {
+        let unknown = unknown.map(i64::cast_unsigned);
+        Ok((id.parse()?, Contact { at: clock::from_second(at), has: has.cast_unsigned(), unknown }))
     };
     select.fetch_all(connection).await?.into_iter().map(contact).collect()
 }

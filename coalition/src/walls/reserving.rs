@@ -11,7 +11,7 @@ use serde_json::json;
 
 use super::{evidence, reports, store};
 use crate::coalition::{Coalition, Published};
-use crate::pending_reports;
+use crate::{directory, pending_reports};
 
 pub(super) async fn reserve(coalition: &Coalition, signed: &Signed) -> Result<Signed> {
     let (provider, message) = coalition.open::<Reservation>(signed)?;
@@ -76,6 +76,7 @@ async fn judge(
     claims: &BTreeSet<&Claim>,
     asked: &Envelope<AccessRequest>,
 ) -> Result<Vec<(Claim, Objection)>> {
+    directory::check_not_restored(connection).await?;
     let applicant = &asked.body.request.applicant;
     let mut claimed = BTreeMap::<&str, BTreeMap<WallSide, &Claim>>::new();
     for &claim in claims {

@@ -12,6 +12,7 @@ use coalition_protocol::{
 use coalition_service::{Backoff, clock};
 use tokio::sync::watch;
 
+use super::showing::DirectoryShower;
 use super::storing::{self, Received};
 use crate::agent::Agent;
 
@@ -30,13 +31,17 @@ async fn keep_polling(agent: &Arc<Agent>, latest: &watch::Sender<Option<Received
     let last_contact = Arc::new(AtomicI64::new(clock::now().as_second()));
     add_gauges(agent, Arc::clone(&last_contact));
     let mut backoff = Backoff::default();
+    let mut shower = DirectoryShower::default();
     loop {
         match refresh(agent, latest).await {
             Ok(()) => {
                 last_contact.store(clock::now().as_second(), Ordering::Relaxed);
                 backoff.reset();
             }
-            Err(error) => backoff.after("refresh the directory", &error).await,
+            Err(error) => {
+                shower.after_failed_poll(agent, &error).await;
+                backoff.after("refresh the directory", &error).await;
+            }
         }
     }
 }

@@ -16,8 +16,8 @@ use crate::change::Change;
 use crate::policy;
 use crate::transition::{Effects, Extent, Transition};
 
-const DIRECTORY: &str = "directory";
-const ONTOLOGY: &str = "ontology";
+pub(super) const DIRECTORY: &str = "directory";
+pub(super) const ONTOLOGY: &str = "ontology";
 /// Stored only for a directory that goes on for as long as the one before it would have.
 const VALID_UNTIL: &str = "directory_valid_until";
 const MAX_AUDITED_WIDENINGS: usize = 1_000;

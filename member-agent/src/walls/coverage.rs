@@ -13,6 +13,7 @@ use uuid::Uuid;
 use super::weakening::own_sides;
 use crate::agent::State;
 
+const LAST_RESTORE: &str = "coalition_restore";
 const COVERAGE: &str = "wall_side_coverage";
 
 /// One side, as it has been guarded since the last change that may have brought grants behind it.
@@ -96,6 +97,28 @@ pub(crate) async fn mark_reported(
         coverage.is_reported = true;
     }
     state::set(transaction, COVERAGE, &all).await
+}
+
+/// Takes no side as reported any more, and returns true, if the state's directory tells of a restore that is news.
+pub(crate) async fn reset_after_restore(transaction: &mut Transaction, state: &State) -> Result<bool> {
+    let Some(restore) = new_restore(transaction, state).await? else { return Ok(false) };
+    let mut all: Vec<SideCoverage> = state::get(transaction, COVERAGE).await?.unwrap_or_default();
+    for coverage in &mut all {
+        coverage.revision = Uuid::now_v7();
+        coverage.is_reported = false;
+    }
+    state::set(transaction, COVERAGE, &all).await?;
+    state::set(transaction, LAST_RESTORE, &restore).await?;
+    Ok(true)
+}
+
+/// The coalition's latest restore, unless this member has acted on it.
+pub(crate) async fn new_restore(connection: &mut Connection, state: &State) -> Result<Option<Uuid>> {
+    let Some(restore) = state.directory.as_ref().and_then(|directory| directory.restore) else {
+        return Ok(None);
+    };
+    let last: Option<Uuid> = state::get(connection, LAST_RESTORE).await?;
+    Ok(Some(restore).filter(|_| last != Some(restore)))
 }
 
 /// What the state's directory asks of this member.

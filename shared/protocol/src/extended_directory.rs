@@ -6,6 +6,7 @@ use std::ops::Deref;
 use coalition_engine::{MemberId, PartnerId, Period, Wall};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
+use uuid::Uuid;
 
 use crate::directory::{Directory, DirectoryUpdate, KIND, Listing, Standing};
 use crate::envelope::Message;
@@ -28,6 +29,8 @@ pub struct ExtendedDirectory {
     pub agents: BTreeMap<MemberId, Software>,
     /// The sides of walls whose providers have yet to report their earlier grants.
     pub pending_reports: Vec<PendingReport>,
+    /// A new one each time that the coalition is restored, and so may have forgotten who holds sides of walls.
+    pub restore: Option<Uuid>,
 }
 
 /// A [`Poll`] that shows its sender to be later than the first release. Either can be read as the other.
@@ -61,6 +64,8 @@ struct Payload<'a> {
     coalition: Option<&'a Software>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     pending_reports: &'a [PendingReport],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    restore: Option<Uuid>,
 }
 
 #[derive(Serialize)]
@@ -78,6 +83,7 @@ struct Extensions {
     coalition: Option<Software>,
     #[serde(default)]
     pending_reports: Vec<PendingReport>,
+    restore: Option<Uuid>,
 }
 
 #[derive(Deserialize)]
@@ -88,7 +94,7 @@ struct ListingExtensions {
 impl ExtendedDirectory {
     /// As a coalition that lists features issues it.
     pub fn new(base: Directory, coalition: Software, agents: BTreeMap<MemberId, Software>) -> Self {
-        Self { base, coalition: Some(coalition), agents, pending_reports: Vec::new() }
+        Self { base, coalition: Some(coalition), agents, pending_reports: Vec::new(), restore: None }
     }
 
     /// Signs all of it as one directory.
@@ -109,6 +115,7 @@ impl ExtendedDirectory {
             keys,
             coalition: self.coalition.as_ref(),
             pending_reports: &self.pending_reports,
+            restore: self.restore,
         };
         key.sign(KIND, &payload)
     }
@@ -125,9 +132,9 @@ impl ExtendedDirectory {
 
     /// `base` must have come from `verified`, whose signature is not checked again.
     fn extend(base: Directory, verified: &Signed) -> Result<Self, Rejection> {
-        let Extensions { members, coalition, pending_reports } = verified.unverified()?;
+        let Extensions { members, coalition, pending_reports, restore } = verified.unverified()?;
         let agents = members.into_iter().filter_map(|(id, listing)| Some((id, listing.agent?))).collect();
-        Ok(Self { base, coalition, agents, pending_reports })
+        Ok(Self { base, coalition, agents, pending_reports, restore })
     }
 
     /// Succeeds if the member's agent has the feature. Call it before sending what an older agent would ignore.

@@ -22,6 +22,10 @@ pub mod path {
     pub const JOIN: &str = "/federation/v1/join";
     pub const PUBLICATIONS: &str = "/federation/v1/publications";
     pub const DIRECTORY: &str = "/federation/v1/directory";
+    /// Where a member shows a [`HeldDirectory`](crate::HeldDirectory).
+    pub const HELD_DIRECTORY: &str = "/federation/v1/held-directory";
+    /// Where a member then sends that directory's ontology, if it is wanted.
+    pub const HELD_ONTOLOGY: &str = "/federation/v1/held-ontology";
     pub const RELAY: &str = "/federation/v1/relay";
     pub const RESERVATIONS: &str = "/federation/v1/reservations";
     pub const RELEASES: &str = "/federation/v1/releases";

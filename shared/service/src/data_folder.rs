@@ -18,6 +18,8 @@ const LOCK: &str = "lock";
 const DATABASE: &str = "database.sqlite";
 /// Keeps a forgotten flag from starting a server, or taking a backup, on an empty or outdated SQLite file.
 const ON_POSTGRES: &str = "on-postgresql";
+/// In a backup, until a server has started on it.
+const FROM_BACKUP: &str = "from-backup";
 const MIN_SECRET_BYTES: usize = 16;
 
 #[derive(Clone, Debug)]
@@ -62,6 +64,10 @@ impl DataFolder {
             copy_database(&draft.0.join(DATABASE)).await?;
             OpenOptions::new().append(true).open(draft.0.join(DATABASE))?.sync_all()?;
             secrets.iter().try_for_each(|(name, secret)| draft.write(name, secret))?;
+            draft.write(
+                FROM_BACKUP,
+                "This is a backup. Run `after-restore` on it before you serve from it.\n",
+            )?;
             fs::rename(&draft.0, &path)?;
             anyhow::Ok(path.parent().map_or(Ok(()), sync_folder)?)
         };
@@ -71,6 +77,22 @@ impl DataFolder {
 
     pub fn admin_token(&self) -> anyhow::Result<String> {
         self.secret(ADMIN_TOKEN)
+    }
+
+    pub(crate) fn replace_admin_token(&self) -> anyhow::Result<()> {
+        self.write(ADMIN_TOKEN, &random_token()?)
+    }
+
+    pub(crate) fn is_backup(&self) -> bool {
+        self.0.join(FROM_BACKUP).exists()
+    }
+
+    pub(crate) fn unmark_as_backup(&self) -> anyhow::Result<()> {
+        let path = self.0.join(FROM_BACKUP);
+        match fs::remove_file(&path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
+            removed => removed.with_context(|| format!("cannot remove {}", path.display())),
+        }
     }
 
     pub(crate) fn sealing_secret(&self) -> anyhow::Result<String> {

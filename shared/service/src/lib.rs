@@ -10,6 +10,7 @@ pub mod json;
 pub mod keys;
 pub mod lineages;
 pub mod pages;
+pub mod restore;
 pub mod secrets;
 pub mod spent_ids;
 pub mod state;

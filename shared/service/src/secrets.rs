@@ -67,6 +67,13 @@ impl Vault {
         select.fetch_optional(connection).await?.map(|sealed| self.open(name, &sealed)).transpose()
     }
 
+    /// False for a database without secrets. Fails for one whose secrets another vault sealed.
+    pub(crate) async fn opens_any(&self, connection: &mut Connection) -> Result<bool> {
+        let select = sqlx::query_as("SELECT name, sealed FROM secrets LIMIT 1");
+        let found: Option<(String, String)> = select.fetch_optional(connection).await?;
+        found.map_or(Ok(false), |(name, sealed)| self.check(&name, &sealed).map(|()| true))
+    }
+
     /// Fails unless this vault sealed it.
     pub(crate) fn check(&self, name: &str, sealed: &str) -> Result<()> {
         self.open(name, sealed).map(drop)

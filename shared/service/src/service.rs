@@ -20,7 +20,7 @@ use crate::secrets::{Vault, keyed_hash};
 use crate::section::Section;
 use crate::tokens::{Scope, Tokens};
 use crate::transport::{Listener, TlsOptions, Trust, TrustOptions};
-use crate::{Client, DataFolder, Result, Shutdown, clock, clock_checkpoints};
+use crate::{Client, DataFolder, Result, Shutdown, clock, clock_checkpoints, restore};
 
 #[derive(Clone, Debug, clap::Args)]
 pub struct ServerOptions {
@@ -108,6 +108,7 @@ impl Service {
         let vault = Arc::new(Vault::new(&folder.sealing_secret()?)?);
         let keys = Keys::open(&database, Arc::clone(&vault)).await?;
         clock_checkpoints::resume(&database).await?;
+        restore::note_if_backup(&folder, &database).await?;
         if database.is_shared() {
             folder.note_postgres()?;
         }

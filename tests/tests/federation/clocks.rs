@@ -1,6 +1,7 @@
 //! A server whose clock is wrong for a moment loses nothing, and recovers when the clock does.
 
-use coalition_tests::{Agent, Coalition, Server, eventually, summary};
+use coalition_protocol::{Directory, DirectoryUpdate, Poll, path};
+use coalition_tests::{Agent, Coalition, ScriptedMember, Server, eventually, now, summary};
 use serde_json::json;
 
 use crate::example::*;
@@ -88,4 +89,50 @@ fn a_wall_remembers_its_holders_through_a_start_with_the_clock_a_year_ahead() {
     eventually("pruning has run", || rivals.coalition.count("reservations") <= of_the_live_grant);
     rivals.coalition.step_clock(0);
     assert_eq!(rivals.ask("alice", "sd"), refused("sd"));
+}
+
+/// The directory that a poll brings, which an agent of the first release takes whatever its dates.
+fn poll(member: &ScriptedMember, coalition: &Coalition, after: u64) -> Directory {
+    let message = member.message(&["coalition"], Poll { after, ontology: None });
+    let update: DirectoryUpdate =
+        serde_json::from_value(member.send(coalition, path::DIRECTORY, &message).ok()).unwrap();
+    Directory::reopen(&update.directory, &[]).unwrap()
+}
+
+#[track_caller]
+fn assert_lasts_a_day(directory: &Directory) {
+    let left = directory.valid_until.as_second() - now().as_second();
+    assert!((DAY - 120..=DAY + 5).contains(&left), "it is valid until {}", directory.valid_until);
+}
+
+#[test]
+#[ignore = "needs libfaketime"]
+fn an_edit_made_while_the_coalitions_clock_is_wrong_reaches_members_rightly_dated() {
+    for error in [-2 * DAY, -DAY / 3, YEAR] {
+        let mut coalition = Coalition::new(ONTOLOGY, &[]);
+        coalition.step_clock(0);
+        coalition.start();
+        let wf = ScriptedMember::join(&coalition, "wf");
+        let first = poll(&wf, &coalition, 0);
+
+        let second = std::thread::scope(|scope| {
+            let waiting = scope.spawn(|| poll(&wf, &coalition, first.number));
+            eventually("the poll is open", || coalition.list("/api/v1/members")[0]["health"] == "current");
+            coalition.step_clock(error);
+            coalition.post("/api/v1/members/wf/suspend").ok();
+            waiting.join().unwrap()
+        });
+        assert_lasts_a_day(&second);
+        assert_eq!(second.active().count(), 0);
+
+        coalition.post("/api/v1/members/wf/resume").ok();
+        coalition.step_clock(0);
+        let third = poll(&wf, &coalition, second.number);
+        assert_lasts_a_day(&third);
+        assert_eq!(third.active().count(), 1);
+
+        restart_with_clock(&mut coalition, error);
+        coalition.step_clock(0);
+        assert_lasts_a_day(&poll(&wf, &coalition, third.number));
+    }
 }

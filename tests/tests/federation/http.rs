@@ -26,7 +26,9 @@ pub(crate) const ON_THE_COALITION: &str = "POST /api/v1/invitations, GET /api/v1
     GET /api/v1/walls, GET /api/v1/walls/a, PUT /api/v1/walls/a, DELETE /api/v1/walls/a,
     POST /federation/v1/relay, POST /federation/v1/reservations, POST /federation/v1/releases,
     POST /federation/v1/report-batches, POST /federation/v1/release-batches,
-    POST /federation/v1/lodge, POST /federation/v1/lodged";
+    POST /federation/v1/lodge, POST /federation/v1/lodged,
+    GET /api/v1/recovery, POST /api/v1/recovery/keep, POST /api/v1/recovery/discard,
+    POST /federation/v1/held-directory";
 pub(crate) const ON_AN_AGENT: &str = "GET /api/v1/policy, PUT /api/v1/policy,
     GET /api/v1/grants/x, DELETE /api/v1/grants/x, GET /api/v1/holdings, DELETE /api/v1/holdings,
     GET /api/v1/users/a, PUT /api/v1/users/a, DELETE /api/v1/users/a, PUT /api/v1/rules/a, DELETE /api/v1/rules/a,

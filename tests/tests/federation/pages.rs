@@ -7,10 +7,11 @@ use crate::example::*;
 
 const OF_THE_COALITION: &str = "/admin/ontology /admin/ontology/graph /admin/ontology/concept?name=query
     /admin/ontology/new /admin/ontology/import /admin/ontology/history /admin/ontology/version?number=1
-    /admin/register /admin/members /admin/partners /admin/walls /admin/audit";
+    /admin/register /admin/members /admin/partners /admin/walls /admin/audit /admin/recovery";
 const OF_AN_AGENT: &str = "/reach /roles /policy /policy/history /policy/version?number=1 /grants
     /grants/generated-roles /holdings /try /audit";
-const COALITIONS_FORMS: &str = "/admin/ontology/change /admin/members /admin/partners /admin/walls";
+const COALITIONS_FORMS: &str =
+    "/admin/ontology/change /admin/members /admin/partners /admin/walls /admin/recovery";
 const AGENTS_FORMS: &str = "/ /policy /grants /holdings";
 
 /// Keeps a server's session cookie, as a browser would.

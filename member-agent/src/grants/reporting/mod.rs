@@ -45,6 +45,14 @@ async fn inform(agent: &Agent) -> anyhow::Result<()> {
         if listing.is_none_or(|listing| listing.standing.suspended) {
             return Ok(());
         }
+        if coverage::new_restore(&mut *database.read().await?, &state).await?.is_some() {
+            let mut transaction = database.write().await?;
+            if coverage::reset_after_restore(&mut transaction, &agent.state()).await? {
+                store::forget_claims(&mut transaction, clock::settled()).await?;
+            }
+            transaction.commit().await?;
+            continue;
+        }
         if coverage::unreported(&mut *database.read().await?, member, &state).await?.is_empty() {
             let completed = coverage::pending_reports(member, &state).map(|pending| pending.id);
             return sending::confirm(agent, completed.collect()).await;

@@ -120,6 +120,11 @@ pub(super) async fn close(connection: &mut Connection, secret: &str) -> Result<(
     Ok(())
 }
 
+/// Returns how many there were.
+pub(crate) async fn close_all(connection: &mut Connection) -> Result<u64> {
+    Ok(sqlx::query("DELETE FROM sessions").execute(connection).await?.rows_affected())
+}
+
 pub(crate) async fn prune(connection: &mut Connection, now: Timestamp) -> Result<()> {
     sqlx::query("DELETE FROM sessions WHERE expires_at <= $1")
         .bind(now.as_second())

@@ -50,6 +50,15 @@ pub(super) async fn delete(connection: &mut Connection, name: &str) -> Result<bo
         == 1)
 }
 
+/// Returns how many there were.
+pub(crate) async fn delete_all(connection: &mut Connection) -> Result<u64> {
+    let tokens = all(connection).await?;
+    for token in tokens.values() {
+        delete(connection, &token.name).await?;
+    }
+    Ok(tokens.len() as u64)
+}
+
 fn maker_key(name: &str) -> String {
     format!("maker_of_token:{name}")
 }
