@@ -10,6 +10,7 @@ use coalition_service::database::{Connection, Transaction};
 use coalition_service::{Result, clock, state};
 use serde_json::json;
 
+use super::change_time::after_all_grants;
 use super::scan::Scan;
 use crate::agent::Agent;
 use crate::holdings::{self, Ledger, NewHoldings};
@@ -66,7 +67,7 @@ impl CarryOver {
         }
         holdings::rename_all(transaction, &self.moves).await?;
         let mut renames = renamed_permissions(transaction).await?;
-        if renames.add(from, to, clock::now()) {
+        if renames.add(from, to, after_all_grants(transaction).await?) {
             state::set(transaction, RENAMES, &renames).await?;
         }
         Ok(())
@@ -77,7 +78,7 @@ impl CarryOver {
         let mut ledger = Ledger::default();
         let (Some([from, to]), Some(backfill)) = (&self.policies, &self.backfill) else { return Ok(ledger) };
         let mut renames = renamed_permissions(&mut *agent.service.database.read().await?).await?;
-        renames.add(from, to, clock::now());
+        renames.add(from, to, after_all_grants(&mut *agent.service.database.read().await?).await?);
         let mut steps = BackfillSteps::new(backfill, to, renames, &self.moves);
         while let Some(holdings) = steps.next(agent).await? {
             for new in &holdings {

@@ -78,6 +78,20 @@ fn a_key_is_not_retired_under_live_tokens_on_the_word_of_a_clock_that_jumped() {
 
 #[test]
 #[ignore = "needs libfaketime"]
+fn a_permission_renamed_while_the_clock_is_behind_takes_its_earlier_grants_along() {
+    let (_coalition, jn, qd, _answer) = with_a_holder();
+    let unconflicted = QD.split("conflicts:").next().unwrap();
+    qd.apply(unconflicted);
+    qd.step_clock(-2 * DAY);
+    qd.apply(&unconflicted.replace("trade-off", "haggling"));
+    qd.step_clock(0);
+
+    qd.apply(&QD.replace("trade-off", "haggling"));
+    assert_eq!(summary(&jn.ask("carol", &["inspection"])), "qd denied inspection:conflict");
+}
+
+#[test]
+#[ignore = "needs libfaketime"]
 fn a_wall_remembers_its_holders_through_a_start_with_the_clock_a_year_ahead() {
     let mut rivals = Rivals::join(Coalition::start(ONTOLOGY, &PRUNING_EACH_SECOND)).walled();
     assert_eq!(rivals.ask("alice", "qd"), granted("qd"));
