@@ -1,6 +1,7 @@
 //! All that follows from a change, worked out before the writer's turn. A dry run reports it, and a real change
 //! stores it.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use coalition_engine::{MemberId, NameChange, NameChangeKind};
@@ -15,7 +16,7 @@ use crate::grants::{self, CarryOver};
 use crate::name_history::Renames;
 use crate::pending_recheck::PendingRecheck;
 use crate::refusal::refusal;
-use crate::walls::Weakenings;
+use crate::walls::{Weakenings, coverage};
 
 /// What a change can bear on.
 #[derive(Clone, PartialEq)]
@@ -37,6 +38,8 @@ pub(crate) struct Effects {
     pub(crate) user_revocations: UserRevocations,
     carry_over: CarryOver,
     weakenings: Weakenings,
+    /// The concepts of the sides of walls that guard more.
+    pub(super) widened: BTreeSet<String>,
     pub(super) recheck: PendingRecheck,
 }
 
@@ -52,6 +55,7 @@ impl Effects {
             user_revocations: UserRevocations::default(),
             carry_over: CarryOver::default(),
             weakenings: Weakenings::default(),
+            widened: BTreeSet::new(),
             recheck: PendingRecheck::default(),
         };
         if let (Some(held), Some(later)) = (&effects.from.directory, &effects.next.directory)
@@ -65,7 +69,8 @@ impl Effects {
         }
         let member = home.clone();
         let mut effects = spawn_blocking(move || {
-            if member.is_some() {
+            if let Some(member) = &member {
+                effects.widened = coverage::widened_concepts(member, &effects.from, &effects.next);
                 effects.recheck.permissions =
                     effects.next.snapshot.permissions_affected_since(&effects.from.snapshot);
             }

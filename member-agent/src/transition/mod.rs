@@ -75,7 +75,14 @@ impl Transition {
         let Self { agent, turn, .. } = self;
         let staff = effects.store(&mut transaction).await?;
         if let (Some(membership), Change::Policy | Change::Directory) = (&agent.membership, &change) {
-            coverage::note_widened(&mut transaction, &membership.id, &effects.from, &effects.next).await?;
+            coverage::note_widened(
+                &mut transaction,
+                &membership.id,
+                &effects.from,
+                &effects.next,
+                &effects.widened,
+            )
+            .await?;
         }
         let mut pending = None;
         if !effects.recheck.is_empty() {

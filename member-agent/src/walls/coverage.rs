@@ -1,7 +1,6 @@
 //! Knowing, for each of this member's sides of walls, whether the coalition has heard of every grant behind it.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
 
 use coalition_engine::{GuardChange, MemberId};
 use coalition_protocol::{Claim, PendingReport};
@@ -34,28 +33,34 @@ impl SideCoverage {
     }
 }
 
-/// Marks each side that the change adds or makes guard more. That is stored with the change, so that neither a
-/// crash nor a change that is undone at once hides it.
+/// The concepts of this member's sides that a change makes guard more. It compares the policies, so it is worked
+/// out before the writer's turn.
+pub(crate) fn widened_concepts(member: &MemberId, from: &State, to: &State) -> BTreeSet<String> {
+    let earlier_sides = own_sides(member, from);
+    let kept = own_sides(member, to).into_iter().filter(|side| earlier_sides.contains(side));
+    let mut concepts: BTreeSet<_> = kept.map(|side| side.concept).collect();
+    if !concepts.is_empty() {
+        let change = GuardChange::between(&from.snapshot, &to.snapshot);
+        concepts.retain(|concept| change.guards_more(concept));
+    }
+    concepts
+}
+
+/// Marks each side that the change adds, or whose concept is `widened`. That is stored with the change, so that
+/// neither a crash nor a change that is undone at once hides it.
 pub(crate) async fn note_widened(
     transaction: &mut Transaction,
     member: &MemberId,
     from: &State,
     to: &State,
+    widened: &BTreeSet<String>,
 ) -> Result<()> {
     let earlier_sides = own_sides(member, from);
     let sides = own_sides(member, to);
-    let is_same_meaning = Arc::ptr_eq(from.snapshot.policy(), to.snapshot.policy())
-        && Arc::ptr_eq(from.snapshot.ontology(), to.snapshot.ontology());
-    if earlier_sides == sides && (is_same_meaning || sides.is_empty()) {
+    if earlier_sides == sides && widened.is_empty() {
         return Ok(());
     }
 
-    let mut widened = BTreeSet::new();
-    if !is_same_meaning && !earlier_sides.is_disjoint(&sides) {
-        let change = GuardChange::between(&from.snapshot, &to.snapshot);
-        widened.extend(sides.intersection(&earlier_sides).map(|side| side.concept.clone()));
-        widened.retain(|concept| change.guards_more(concept));
-    }
     let earlier_requests: BTreeSet<_> = pending_reports(member, from).map(|pending| pending.id).collect();
     let newly_awaited: BTreeSet<_> = pending_reports(member, to)
         .filter(|pending| !earlier_requests.contains(&pending.id))
