@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::time::Duration;
 
-use crate::history::{Grant, History, Outcome, Process, Revocation, Use};
+use crate::history::{Fault, Grant, History, Listed, Outcome, Party, Process, Revocation, Target, Use};
 use crate::policies::{CONFLICT, DOSSIER};
-use crate::promises::due;
+use crate::promises::{NEVER, due, is_reinstated, may_be_forgotten, may_end, must_end, refuses_from};
 
 #[derive(Debug)]
 pub(crate) enum Violation<'a> {
@@ -15,25 +15,31 @@ pub(crate) enum Violation<'a> {
     BrokenConflict(&'a Grant, &'a Grant),
     BrokenWall(&'a Grant, &'a Grant),
     LateRevocation(&'a Revocation, Duration, &'a Use),
+    /// A leaver or a suspended organisation asked anew, and got a token.
+    GrantAfterRevocation(&'a Revocation, &'a Grant),
+    /// A provider kept a live grant for a holder who should have none.
+    LingeringGrant(&'a Revocation, &'a Listed),
     /// The history cannot show what became of a grant.
     Unchecked(&'a Grant, Process),
 }
 
-/// At most one violation of each kind for each grant.
+/// At most one violation of each kind for each grant or revocation.
 pub(crate) fn check(history: &History) -> Vec<Violation<'_>> {
     let uses = grouped(&history.uses, |it| &it.grant);
-    let revocations = grouped(&history.revocations, |it| &it.grant);
     let mut violations = Vec::new();
     for grants in grouped(&history.grants, |it| &it.holder).values() {
         for (index, &grant) in grants.iter().enumerate() {
             let uses = uses.get(&grant.id).map_or(&[][..], Vec::as_slice);
-            let revocations = revocations.get(&grant.id).map_or(&[][..], Vec::as_slice);
-            violations.extend(grants[..index].iter().find_map(|earlier| opposed(earlier, grant)));
-            violations.extend(lost(grant, uses, revocations));
+            let revocations: Vec<_> =
+                history.revocations.iter().filter(|it| must_end(history, it, grant)).collect();
+            violations.extend(grants[..index].iter().find_map(|earlier| opposed(history, earlier, grant)));
+            violations.extend(lost(history, grant, uses));
             violations.extend(revocations.iter().find_map(|it| late(history, grant, uses, it)));
-            violations.extend(unchecked(history, grant, uses, revocations));
+            violations.extend(revocations.iter().find_map(|it| granted_after(history, grant, it)));
+            violations.extend(unchecked(history, grant, uses, &revocations));
         }
     }
+    violations.extend(history.revocations.iter().filter_map(|it| lingering(history, it)));
     violations
 }
 
@@ -47,19 +53,34 @@ pub(crate) fn grouped<'a, T>(
 }
 
 /// Revocations play no part, since a side counts until its grant would have expired.
-fn opposed<'a>(one: &'a Grant, other: &'a Grant) -> Option<Violation<'a>> {
-    let concepts = [one.concept, other.concept];
-    if one.provider == other.provider {
-        CONFLICT.iter().all(|side| concepts.contains(side)).then_some(Violation::BrokenConflict(one, other))
+fn opposed<'a>(history: &History, earlier: &'a Grant, later: &'a Grant) -> Option<Violation<'a>> {
+    let concepts = [earlier.concept, later.concept];
+    let (keeper, violation) = if earlier.provider == later.provider {
+        let is_broken = CONFLICT.iter().all(|side| concepts.contains(side));
+        (earlier.provider, is_broken.then_some(Violation::BrokenConflict(earlier, later)))
     } else {
-        (concepts == [DOSSIER; 2]).then_some(Violation::BrokenWall(one, other))
-    }
+        (Party::Coalition, (concepts == [DOSSIER; 2]).then_some(Violation::BrokenWall(earlier, later)))
+    };
+    violation.filter(|_| !may_be_forgotten(history, keeper, earlier, later.answered))
 }
 
-fn lost<'a>(grant: &'a Grant, uses: &[&'a Use], revocations: &[&Revocation]) -> Option<Violation<'a>> {
-    let is_excused = |shown: &Use| revocations.iter().any(|it| it.sent <= shown.answered);
+fn lost<'a>(history: &History, grant: &'a Grant, uses: &[&'a Use]) -> Option<Violation<'a>> {
+    let is_excused = |shown: &Use| {
+        history.revocations.iter().any(|it| it.sent <= shown.answered && may_end(history, it, grant))
+            || may_be_forgotten(history, grant.provider, grant, shown.answered)
+            || has_a_wrong_clock(history, shown)
+    };
     let shown = uses.iter().find(|it| it.outcome == Outcome::Ended && !is_excused(it))?;
     Some(Violation::LostGrant(grant, shown))
+}
+
+/// Such a provider takes good tokens for expired, or for not yet valid.
+fn has_a_wrong_clock(history: &History, shown: &Use) -> bool {
+    history.outages.iter().any(|outage| {
+        matches!(outage.fault, Fault::ClockStep(process, _) if process == shown.at)
+            && outage.began <= shown.answered
+            && shown.sent <= outage.recovered
+    })
 }
 
 fn late<'a>(
@@ -68,9 +89,29 @@ fn late<'a>(
     uses: &[&'a Use],
     revocation: &'a Revocation,
 ) -> Option<Violation<'a>> {
-    let due = due(revocation, grant.provider, &history.outages);
-    let shown = uses.iter().find(|it| it.outcome == Outcome::Admitted && it.sent > due)?;
-    Some(Violation::LateRevocation(revocation, due, shown))
+    uses.iter().filter(|it| it.outcome == Outcome::Admitted).find_map(|shown| {
+        let due = due(history, revocation, grant.provider, shown.answered);
+        (shown.sent > due).then_some(Violation::LateRevocation(revocation, due, shown))
+    })
+}
+
+fn granted_after<'a>(
+    history: &History,
+    grant: &'a Grant,
+    revocation: &'a Revocation,
+) -> Option<Violation<'a>> {
+    (grant.asked > refuses_from(history, revocation, grant))
+        .then_some(Violation::GrantAfterRevocation(revocation, grant))
+}
+
+fn lingering<'a>(history: &'a History, revocation: &'a Revocation) -> Option<Violation<'a>> {
+    let Target::Holder(holder) = &revocation.target else { return None };
+    let listed = history.listed.iter().find(|listed| {
+        listed.holder == *holder
+            && listed.sent > due(history, revocation, listed.provider, listed.sent)
+            && !is_reinstated(history, revocation, listed.sent)
+    })?;
+    Some(Violation::LingeringGrant(revocation, listed))
 }
 
 /// Each of the provider's processes must have had its say after the last fault: to admit a live token,
@@ -81,17 +122,19 @@ fn unchecked<'a>(
     uses: &[&Use],
     revocations: &[&Revocation],
 ) -> Option<Violation<'a>> {
-    let calm = history.outages.last().map_or(Duration::ZERO, |it| it.recovered);
+    let calm = history.outages.iter().map(|it| it.recovered).max().unwrap_or_default();
     let settles = |shown: &Use| match shown.outcome {
-        Outcome::Admitted => {
-            revocations.iter().all(|it| shown.sent > due(it, grant.provider, &history.outages))
-        }
+        Outcome::Admitted => revocations.iter().all(|revocation| {
+            let due = due(history, revocation, grant.provider, shown.answered);
+            shown.sent > due || due == NEVER
+        }),
         Outcome::Ended => true,
         Outcome::Unavailable => false,
     };
     let has_spoken = |process| uses.iter().any(|it| it.at == process && it.sent >= calm && settles(it));
-    let silent = grant.provider.processes().iter().find(|&&process| !has_spoken(process))?;
-    Some(Violation::Unchecked(grant, *silent))
+    let silent =
+        history.layout.processes_of(grant.provider).into_iter().find(|&process| !has_spoken(process))?;
+    Some(Violation::Unchecked(grant, silent))
 }
 
 impl Violation<'_> {
@@ -101,6 +144,8 @@ impl Violation<'_> {
             Self::BrokenConflict(..) => "broken conflict",
             Self::BrokenWall(..) => "broken wall",
             Self::LateRevocation(..) => "late revocation",
+            Self::GrantAfterRevocation(..) => "grant after a revocation",
+            Self::LingeringGrant(..) => "lingering grant",
             Self::Unchecked(..) => "unchecked grant",
         }
     }
@@ -117,6 +162,8 @@ impl fmt::Display for Violation<'_> {
             Self::LateRevocation(revocation, due, shown) => {
                 write!(out, "{revocation:?} was due at {due:?}, yet {shown:?}")
             }
+            Self::GrantAfterRevocation(revocation, grant) => write!(out, "{revocation:?}, yet {grant:?}"),
+            Self::LingeringGrant(revocation, listed) => write!(out, "{revocation:?}, yet {listed:?}"),
             Self::Unchecked(grant, process) => write!(out, "{process:?} had no last word on {grant:?}"),
         }
     }

@@ -1,20 +1,20 @@
 //! Bringing a fault about, and undoing it.
 
-use std::thread;
-use std::time::Duration;
+use std::fs;
 
-use coalition_tests::eventually;
+use coalition_tests::{eventually, run_sql};
 
-use crate::cast::Cast;
-use crate::history::{Fault, Outage, Recorder};
+use crate::cast::{Cast, can_write};
+use crate::history::{Fault, Outage, Process, Recorder};
 
-pub(crate) fn suffer(cast: &mut Cast, recorder: &Recorder, fault: Fault, length: Duration) {
+/// The folder of a server's backup, beside its data.
+const BACKUP: &str = "backup";
+
+/// The fault lasts for as long as `meanwhile` takes. Then every server must come to serve again.
+pub(crate) fn during(cast: &mut Cast, recorder: &Recorder, fault: Fault, meanwhile: impl FnOnce(&mut Cast)) {
     let began = recorder.now();
     inflict(cast, fault);
-    // These two are over as soon as they have happened.
-    if !matches!(fault, Fault::Restart(_) | Fault::LoseConnections(_)) {
-        thread::sleep(length);
-    }
+    meanwhile(cast);
     let lifted = recorder.now();
     lift(cast, fault);
     cast.wait_until_serving();
@@ -23,9 +23,21 @@ pub(crate) fn suffer(cast: &mut Cast, recorder: &Recorder, fault: Fault, length:
     recorder.history().outages.push(outage);
 }
 
+/// Takes a backup, and gives the fault that restores it. That leaves the server for the caller to start.
+pub(crate) fn back_up(cast: &Cast, recorder: &Recorder, process: Process) -> Fault {
+    let began = recorder.now();
+    cast.server(process).run(&["backup", BACKUP]).ok();
+    Fault::Restore(process, began)
+}
+
 fn inflict(cast: &mut Cast, fault: Fault) {
     match fault {
         Fault::Kill(process) => cast.server_mut(process).kill(),
+        Fault::KillEveryReplica(party) => {
+            for process in cast.layout.processes_of(party) {
+                cast.server_mut(process).kill();
+            }
+        }
         Fault::Restart(process) => {
             let server = cast.server_mut(process);
             server.signal("TERM");
@@ -34,18 +46,44 @@ fn inflict(cast: &mut Cast, fault: Fault) {
         Fault::Freeze(process) => cast.server(process).signal("STOP"),
         Fault::Stall(link) => cast.relay(link).stall(),
         Fault::LoseConnections(link) => cast.relay(link).lose_open_connections(),
-        Fault::DatabaseCrash => cast.postgres.crash(),
-        Fault::FullDisk(process) => cast.server(process).limit_file_size(Some(0)),
+        Fault::DatabaseCrash => cast.postgres().crash(),
+        Fault::FailingWrites(process) => cast.server(process).limit_file_size(Some(0)),
+        Fault::FullDisk(process) => fill_the_disk(cast, process),
+        Fault::ClockStep(process, hours) => cast.server(process).step_clock(hours * 3_600),
+        Fault::Restore(process, _) => {
+            let server = cast.server_mut(process);
+            server.kill();
+            fs::remove_dir_all(server.data()).unwrap();
+            fs::rename(server.data().with_file_name(BACKUP), server.data()).unwrap();
+        }
     }
+}
+
+/// SQLite writes its log over itself, which takes no new space, so the log is emptied first.
+fn fill_the_disk(cast: &Cast, process: Process) {
+    let server = cast.server(process);
+    eventually("a write fails for lack of space", || {
+        // This fails if the disk is full already, or if the server is in the middle of a write.
+        let _ = run_sql(&server.database_url(), "PRAGMA wal_checkpoint(TRUNCATE)");
+        cast.disk(process).unwrap().fill();
+        !can_write(server)
+    });
 }
 
 fn lift(cast: &mut Cast, fault: Fault) {
     match fault {
         Fault::Kill(process) | Fault::Restart(process) => cast.server_mut(process).start(),
+        Fault::KillEveryReplica(party) => {
+            for process in cast.layout.processes_of(party) {
+                cast.server_mut(process).start();
+            }
+        }
         Fault::Freeze(process) => cast.server(process).signal("CONT"),
         Fault::Stall(link) => cast.relay(link).resume(),
-        Fault::LoseConnections(_) => {}
-        Fault::DatabaseCrash => cast.postgres.resume(),
-        Fault::FullDisk(process) => cast.server(process).limit_file_size(None),
+        Fault::LoseConnections(_) | Fault::Restore(..) => {}
+        Fault::DatabaseCrash => cast.postgres().resume(),
+        Fault::FailingWrites(process) => cast.server(process).limit_file_size(None),
+        Fault::FullDisk(process) => cast.disk(process).unwrap().free(),
+        Fault::ClockStep(process, _) => cast.server(process).step_clock(0),
     }
 }

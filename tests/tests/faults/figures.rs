@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use crate::checker::grouped;
-use crate::history::{CAUSES, Cause, Fault, Grant, History, MODES, Outcome, Process, Refusal, Revocation};
-use crate::promises::due;
+use crate::history::{CAUSES, Cause, Fault, Grant, History, MODES, Outcome, Party, Refusal, Revocation};
+use crate::promises::{DELIVERY, due, must_end};
 
 pub(crate) fn print(history: &History) {
     println!("faults: {}", history.outages.len());
@@ -29,18 +29,20 @@ pub(crate) fn print(history: &History) {
 }
 
 fn print_revocations(history: &History) {
-    let (grants, uses) = (grouped(&history.grants, |it| &it.id), grouped(&history.uses, |it| &it.grant));
-    let lag = |revocation: &Revocation| {
-        let admitted = uses[&revocation.grant].iter().filter(|it| it.outcome == Outcome::Admitted);
+    let uses = grouped(&history.uses, |it| &it.grant);
+    let lag = |(revocation, grant): (&Revocation, &Grant)| {
+        let admitted = uses[&grant.id].iter().filter(|it| it.outcome == Outcome::Admitted);
         admitted.map(|it| it.sent.saturating_sub(revocation.confirmed)).max().unwrap_or_default()
     };
-    let is_put_off = |revocation: &&Revocation| {
-        let provider = grants[&revocation.grant][0].provider;
-        due(revocation, provider, &history.outages) > due(revocation, provider, &[])
+    let is_put_off = |(revocation, grant): &(&Revocation, &Grant)| {
+        due(history, revocation, grant.provider, Duration::MAX) > revocation.confirmed + DELIVERY
     };
-    println!("revocations, with the time from confirmation to the last use that was admitted:");
+    println!("revoked grants, with the time from confirmation to the last use that was admitted:");
     for cause in CAUSES {
-        let (put_off, prompt): (Vec<_>, Vec<_>) = revocations(history, cause).partition(is_put_off);
+        let ended = history.grants.iter().filter_map(|grant| {
+            Some((revocations(history, cause).find(|it| must_end(history, it, grant))?, grant))
+        });
+        let (put_off, prompt): (Vec<_>, Vec<_>) = ended.partition(is_put_off);
         for (label, group) in [("", prompt), (", put off by a fault", put_off)] {
             if !group.is_empty() {
                 println!("  {cause:?}{label}: {}; {}", group.len(), spread(group.into_iter().map(lag)));
@@ -71,7 +73,7 @@ fn revocations(history: &History, cause: Cause) -> impl Iterator<Item = &Revocat
 }
 
 fn grants_without_the_coalition(history: &History) -> usize {
-    let deaths = || history.outages.iter().filter(|it| it.fault == Fault::Kill(Process::Coalition));
+    let deaths = || history.outages.iter().filter(|it| it.fault == Fault::KillEveryReplica(Party::Coalition));
     let is_during_one =
         |grant: &&Grant| deaths().any(|it| it.began < grant.asked && grant.answered < it.lifted);
     history.grants.iter().filter(is_during_one).count()

@@ -13,6 +13,9 @@ pub(crate) const BROWSE: &str = "browse";
 /// What a change of policy withdraws.
 pub(crate) const NOTICES: &str = "notices";
 
+/// The one user of `wf`.
+pub(crate) const GUEST: &str = "guest";
+
 /// Outlasts any run, so that only a revocation ends a grant and no side is ever free again.
 pub(crate) const TTL: &str = "8h";
 
@@ -24,8 +27,8 @@ pub(crate) fn user(number: usize) -> String {
     format!("user-{number}")
 }
 
-pub(crate) fn home(users: usize) -> String {
-    let users: String = (0..users).map(|number| format!("  {}: {{roles: clerk}}\n", user(number))).collect();
+pub(crate) fn home(users: impl IntoIterator<Item = String>) -> String {
+    let users: String = users.into_iter().map(|user| format!("  {user}: {{roles: clerk}}\n")).collect();
     format!("roles: {{clerk: {{may_request: '*'}}}}\nusers:\n{users}")
 }
 
