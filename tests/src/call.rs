@@ -1,6 +1,7 @@
 //! One HTTP call, and checks on its response.
 
 use std::sync::LazyLock;
+use std::time::Duration;
 
 use coalition_protocol::Signed;
 use reqwest::header::HeaderMap;
@@ -40,6 +41,11 @@ impl Call {
 
     pub fn anonymous(self) -> Self {
         Self { token: None, ..self }
+    }
+
+    /// For a call that may take longer than a test would wait.
+    pub fn timeout(self, timeout: Duration) -> Self {
+        Self { request: self.request.timeout(timeout), ..self }
     }
 
     pub fn header(self, name: &str, value: &str) -> Self {

@@ -10,7 +10,7 @@ use workload::report;
 
 use crate::coalitions::USERS;
 use crate::cores::seconds_used;
-use crate::testbed::{LIVE_GRANTS, Shared, Testbed, obtain, provider_policy, user};
+use crate::testbed::{LIVE_GRANTS, Shared, Testbed, obtain, policy_change, provider_policy, user};
 use crate::tokens::{passes, seconds_to_revoke, wait_until_refused};
 use crate::{wall, wide_lineage};
 
@@ -69,7 +69,7 @@ fn seconds_used_once_idle(process: u32) -> anyhow::Result<f64> {
 fn measure_a_dry_run(testbed: &Testbed) -> anyhow::Result<()> {
     let neighbour = testbed.requests(USERS, 1);
     let dry_run =
-        testbed.provider.put("/api/v1/policy?dry_run=true").body(&provider_policy("Read any item", 1));
+        policy_change(&testbed.provider, "/api/v1/policy?dry_run=true", &provider_policy("Read any item", 1));
     let started = Instant::now();
     let meanwhile = thread::scope(|scope| {
         let dry_run = scope.spawn(|| dry_run.ok());

@@ -11,7 +11,7 @@ use workload::report;
 
 use crate::coalitions::USERS;
 use crate::noisy_partner;
-use crate::testbed::{LIVE_GRANTS, Shared, Testbed, obtain, provider_policy, user};
+use crate::testbed::{LIVE_GRANTS, Shared, Testbed, obtain, policy_change, provider_policy, user};
 use crate::tokens::{passes, seconds_to_revoke, wait_until_refused};
 
 /// Of each kind, in each case.
@@ -138,7 +138,7 @@ fn during_changes_of_policy(testbed: &Testbed, trials: Trials) -> anyhow::Result
             let mut conflicts = 0;
             while is_finished.try_recv() == Err(TryRecvError::Empty) {
                 conflicts += 1;
-                provider.apply(&provider_policy("Read items", conflicts));
+                policy_change(provider, "/api/v1/policy", &provider_policy("Read items", conflicts)).ok();
             }
             println!("  (changes of policy: {conflicts}, in {:.1?})", started.elapsed());
         });

@@ -2,10 +2,10 @@
 
 use std::cell::Cell;
 use std::fmt::Write;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::ensure;
-use coalition_tests::{Agent, Coalition, Mock, Response};
+use coalition_tests::{Agent, Call, Coalition, Mock, Response};
 use serde_json::{Value, json};
 
 use crate::coalitions::{REQUESTS, TOKEN, USERS};
@@ -14,6 +14,7 @@ use crate::noisy_partner;
 
 /// The live grants of the testbed that is [`Shared`].
 pub(crate) const LIVE_GRANTS: usize = 100_000;
+const LONGEST_CHANGE: Duration = Duration::from_secs(300);
 const CALLERS: usize = 64;
 /// A partner keeps its usual limit. Many of the tokens that the gateway is shown are revoked.
 const FLAGS: [&str; 4] = ["--member-rate", "off", "--anonymous-rate", "off"];
@@ -111,6 +112,11 @@ pub(crate) fn obtain(home: &Agent, user: &str, provider: &Agent) -> anyhow::Resu
     let answer = ask(home, user, provider);
     ensure!(answer["status"] == "granted", "`{user}` was not granted access: {answer}");
     Ok(answer)
+}
+
+/// A call that may have every live grant to go through. `path` may ask for a dry run.
+pub(crate) fn policy_change(provider: &Agent, path: &str, policy: &str) -> Call {
+    provider.put(path).body(policy).timeout(LONGEST_CHANGE)
 }
 
 fn admit_provider(coalition: &Coalition, service: &Mock, id: &str) -> Agent {
