@@ -195,7 +195,7 @@ async fn restore(
 }
 
 async fn ready(agent: Data<Agent>) -> Result<HttpResponse> {
-    agent.service.database.check_writable().await?;
+    agent.service.check_writable().await?;
     if let Some(cause) = agent.restrictions.overdue() {
         return readiness(Some(cause.to_owned()));
     }

@@ -88,7 +88,8 @@ impl Effects {
             &recheck.permissions,
         )
         .await?;
-        let weakenings = Weakenings::plan(&mut connection, &home, from, next).await?;
+        drop(connection);
+        let weakenings = Weakenings::plan(&agent.service.database, &home, from, next).await?;
         recheck.backfill.clone_from(&carry_over.backfill);
         recheck.requests = true;
         Ok(Self { carry_over, weakenings, ..effects })

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use coalition_engine::{MemberId, SideHistory, Snapshot, Weakening};
 use coalition_protocol::{Claim, SideReport};
 use coalition_service::audit::{self, Actor};
-use coalition_service::database::{Connection, Transaction};
+use coalition_service::database::{Connection, Database, Transaction};
 use coalition_service::{Result, state};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -40,7 +40,7 @@ pub(crate) struct Weakenings {
 
 impl Weakenings {
     pub(crate) async fn plan(
-        connection: &mut Connection,
+        database: &Database,
         member: &MemberId,
         from: &State,
         to: &State,
@@ -51,13 +51,15 @@ impl Weakenings {
             return Ok(Self::default());
         }
         let sides = own_sides(member, to);
+        let mut connection = database.read().await?;
         let histories: BTreeMap<String, SideHistory> =
-            state::get(connection, HISTORIES).await?.unwrap_or_default();
+            state::get(&mut connection, HISTORIES).await?.unwrap_or_default();
         // An agent that is joining again has no directory yet, and must not forget its sides meanwhile.
         if to.directory.is_none() || (sides.is_empty() && histories.is_empty()) {
             return Ok(Self::default());
         }
-        let reports = stored_reports(connection).await?;
+        let reports = stored_reports(&mut connection).await?;
+        drop(connection);
         let snapshots = [from, to].map(|state| Arc::clone(&state.snapshot));
         Ok(spawn_blocking(move || Self::between(&snapshots, sides, histories, reports)).await?)
     }

@@ -20,7 +20,7 @@ use crate::secrets::{Vault, keyed_hash};
 use crate::section::Section;
 use crate::tokens::{Scope, Tokens};
 use crate::transport::{Listener, TlsOptions, Trust, TrustOptions};
-use crate::{Client, DataFolder, Result, Shutdown, clock, clock_checkpoints, restore};
+use crate::{Client, DataFolder, Kind, Result, Shutdown, clock, clock_checkpoints, restore, state};
 
 #[derive(Clone, Debug, clap::Args)]
 pub struct ServerOptions {
@@ -133,6 +133,19 @@ impl Service {
             _folder_lock: folder_lock,
         };
         Ok((Arc::new(service), listener))
+    }
+
+    /// Fails if the last commit did, and a small write still does.
+    pub async fn check_writable(&self) -> Result<()> {
+        if !self.database.is_failing() {
+            return Ok(());
+        }
+        let probe = async {
+            let mut transaction = self.database.write().await?;
+            state::set(&mut transaction, "write_probe", &uuid::Uuid::new_v4()).await?;
+            transaction.commit().await
+        };
+        probe.await.map_err(|_| Kind::Unavailable.because("this server cannot write to its database"))
     }
 
     /// Takes a step in replacing the keys, and commits. One that has been taken already changes nothing, so it can be repeated.

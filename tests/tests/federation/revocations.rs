@@ -218,8 +218,9 @@ fn a_home_that_cannot_write_still_stops_its_leaver() {
 #[ignore = "needs libfaketime"]
 fn a_home_whose_clock_was_ahead_during_an_edit_still_revokes_and_still_asks() {
     let (_coalition, mut jn, qd) = with_jn_and_qd();
+    jn.kill();
     jn.step_clock(0);
-    jn.restart();
+    jn.start();
     let [alices, johns] = ["alice", "john"].map(|user| jn.obtain(user, "query"));
     jn.step_clock(2 * 60 * 60);
     jn.apply(&edited(JN, "john: {roles: manager}", "john: {roles: auditor}"));

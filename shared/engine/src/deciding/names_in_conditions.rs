@@ -2,18 +2,22 @@
 
 use itertools::Itertools;
 
-use super::ResolvedQuestion;
+use super::Subject;
 use crate::condition::{NamePart, OtherNames};
 use crate::near_spelling::{are_near, folded, loosely};
-use crate::policy::ROUTE_TYPE;
-use crate::question::Entity;
+use crate::policy::{Policy, ROUTE_TYPE};
+use crate::question::{Entity, Question};
 
-pub(super) struct NamesInConditions<'q, 'a>(pub(super) &'q ResolvedQuestion<'a>);
+pub(super) struct NamesInConditions<'a> {
+    pub(super) policy: &'a Policy,
+    pub(super) question: &'a Question<'a>,
+    pub(super) subject: &'a Subject<'a>,
+}
 
-impl NamesInConditions<'_, '_> {
+impl NamesInConditions<'_> {
     /// A grant's id is no spelling of anything, and staff have no name as outsiders.
     fn has_other_names(&self, part: NamePart) -> bool {
-        let is_local = self.0.subject.local().is_some();
+        let is_local = self.subject.local().is_some();
         match part {
             NamePart::SubjectId => is_local,
             NamePart::OutsiderName => !is_local,
@@ -24,11 +28,11 @@ impl NamesInConditions<'_, '_> {
     fn is_path(&self, part: NamePart, own: &str) -> bool {
         part == NamePart::ResourceId
             && own.starts_with('/')
-            && are_near(self.0.question.resource.entity.kind, ROUTE_TYPE)
+            && are_near(self.question.resource.entity.kind, ROUTE_TYPE)
     }
 
     fn is_stored(&self, part: NamePart, id: &str) -> bool {
-        let ResolvedQuestion { policy, question, .. } = self.0;
+        let Self { policy, question, .. } = self;
         match part {
             NamePart::SubjectId => policy.known().is_stored_subject(Entity { id, ..question.subject.entity }),
             NamePart::ResourceId => {
@@ -39,12 +43,12 @@ impl NamesInConditions<'_, '_> {
     }
 
     fn former_ids(&self, part: NamePart) -> &[String] {
-        let user = self.0.subject.local().and_then(|local| local.stored);
+        let user = self.subject.local().and_then(|local| local.stored);
         user.filter(|_| part == NamePart::SubjectId).map_or(&[], |user| user.former_names.renamed_from())
     }
 }
 
-impl OtherNames for NamesInConditions<'_, '_> {
+impl OtherNames for NamesInConditions<'_> {
     fn is_taken_for(&self, part: NamePart, own: &str, other: &str) -> bool {
         if !self.has_other_names(part) {
             return false;

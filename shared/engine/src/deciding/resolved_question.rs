@@ -210,9 +210,12 @@ impl<'a> ResolvedQuestion<'a> {
     }
 
     fn holds(&self, condition: &Condition, effect: Effect) -> Result<bool, Fault> {
+        let Self { policy, question, subject, .. } = *self;
         self.with_inputs(|inputs| match effect {
             Effect::Permit => condition.holds(inputs),
-            Effect::Deny => condition.holds_by_any_name(inputs, &NamesInConditions(self)),
+            Effect::Deny => {
+                condition.holds_by_any_name(inputs, &NamesInConditions { policy, question, subject })
+            }
         })
     }
 

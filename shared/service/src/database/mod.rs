@@ -35,7 +35,7 @@ use sqlx::AnyPool;
 use tokio::sync::{Mutex, OwnedMutexGuard};
 pub use transaction::Transaction;
 
-use crate::{Kind, Result, state};
+use crate::Result;
 
 const CLOSING: Duration = Duration::from_secs(5);
 
@@ -116,17 +116,9 @@ impl Database {
         self.begin(Arc::clone(&self.0.turn).lock_owned().await).await
     }
 
-    /// Fails if the last commit did, and a small write still does.
-    pub async fn check_writable(&self) -> Result<()> {
-        if !self.0.is_failing.load(Ordering::Relaxed) {
-            return Ok(());
-        }
-        let probe = async {
-            let mut transaction = self.write().await?;
-            state::set(&mut transaction, "write_probe", &uuid::Uuid::new_v4()).await?;
-            transaction.commit().await
-        };
-        probe.await.map_err(|_| Kind::Unavailable.because("this server cannot write to its database"))
+    /// Whether the last commit failed.
+    pub(crate) fn is_failing(&self) -> bool {
+        self.0.is_failing.load(Ordering::Relaxed)
     }
 
     async fn begin(&self, mut turn: OwnedMutexGuard<Mirrors>) -> Result<Transaction> {
