@@ -64,6 +64,15 @@ impl PendingRecheck {
         }
     }
 
+    pub(crate) fn without_backfill(&self) -> Self {
+        Self { backfill: None, ..self.clone() }
+    }
+
+    /// Nothing is left, unless a change has added to what was `done`.
+    pub(crate) fn after(&self, done: &Self) -> Self {
+        if self.revision == done.revision { Self::default() } else { self.clone() }
+    }
+
     pub(crate) async fn stored(connection: &mut Connection) -> Result<Self> {
         Ok(state::get(connection, NAME).await?.unwrap_or_default())
     }

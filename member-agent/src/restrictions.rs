@@ -1,20 +1,25 @@
-//! What takes access away is in force from the moment that it arrives. It waits here until it is stored, which on a
-//! full disk may take long.
+//! What takes access away does not wait for the disk. It is in force from here until it is stored, which on a full
+//! disk may take long.
 
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::pin::pin;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
 
 use arc_swap::{ArcSwap, Guard};
 use coalition_engine::{Entitlement, MemberId};
 use coalition_protocol::{ExtendedDirectory, Revocation, UserRevocation};
 use coalition_service::audit::Actor;
-use coalition_service::{Failure, Kind};
+use coalition_service::{Failure, Kind, Result};
 use jiff::Timestamp;
+use tokio::sync::OwnedMutexGuard;
 use uuid::Uuid;
 
-/// Past so many of one home's, a revocation has no effect until it is stored.
-const MAX_PER_HOME: usize = 100_000;
+/// Once one home's take so much memory, another has no effect until it is stored.
+const MAX_BYTES_PER_HOME: usize = 16 << 20;
+/// A revocation that is stored sooner takes effect together with its audit record.
+const LONGEST_WAIT_FOR_STORING: Duration = Duration::from_millis(200);
 
 #[derive(Default)]
 pub(crate) struct UnstoredRestrictions {
@@ -23,6 +28,7 @@ pub(crate) struct UnstoredRestrictions {
     pub(crate) directory_failed: AtomicBool,
     /// Likewise for any of the rest.
     revocations_failed: AtomicBool,
+    turns: Mutex<HashMap<MemberId, Arc<tokio::sync::Mutex<()>>>>,
 }
 
 /// Each is taken out only once it is stored. So whoever reads these, and then the database, misses none.
@@ -71,9 +77,38 @@ impl UnstoredRestrictions {
         });
     }
 
+    /// Runs `store`, and calls `restrict` if that is slow or fails. `store` must end by undoing `restrict`.
+    pub(crate) async fn store_or_restrict(
+        &self,
+        store: impl Future<Output = Result<()>>,
+        restrict: impl Fn(&mut Restrictions),
+    ) -> Result<()> {
+        let mut store = pin!(store);
+        let stored = match tokio::time::timeout(LONGEST_WAIT_FOR_STORING, &mut store).await {
+            Ok(Err(failure)) if is_failure_to_store(&failure) => {
+                self.update(restrict);
+                Err(failure)
+            }
+            Ok(stored) => stored,
+            Err(_) => {
+                self.update(restrict);
+                store.await
+            }
+        };
+        stored.map_err(|failure| self.not_stored(failure))
+    }
+
+    /// Revocations pass other writers, so each home has only one at a time waiting to be stored.
+    pub(crate) async fn turn_of(&self, home: &MemberId) -> OwnedMutexGuard<()> {
+        let turn = Arc::clone(
+            self.turns.lock().unwrap_or_else(PoisonError::into_inner).entry(home.clone()).or_default(),
+        );
+        turn.lock_owned().await
+    }
+
     /// Notes a failure to store a restriction, and words it for the caller, who must not take it for a receipt.
     pub(crate) fn not_stored(&self, failure: Failure) -> Failure {
-        if !matches!(failure.kind, Kind::Unavailable | Kind::Internal) {
+        if !is_failure_to_store(&failure) {
             return failure;
         }
         self.revocations_failed.store(true, Ordering::Relaxed);
@@ -98,6 +133,10 @@ impl UnstoredRestrictions {
     }
 }
 
+pub(crate) fn is_failure_to_store(failure: &Failure) -> bool {
+    matches!(failure.kind, Kind::Unavailable | Kind::Internal)
+}
+
 impl Restrictions {
     pub(crate) fn has_revocations(&self) -> bool {
         !(self.grants.is_empty() && self.homes.is_empty() && self.leavers.is_empty())
@@ -105,7 +144,7 @@ impl Restrictions {
 
     pub(crate) fn add_from(&mut self, home: &MemberId, new: &HomeRevocations) {
         let own = Arc::make_mut(self.homes.entry(home.clone()).or_default());
-        if own.requests.len() + own.users.len() >= MAX_PER_HOME {
+        if own.bytes() >= MAX_BYTES_PER_HOME {
             return;
         }
         own.in_flight_until = own.in_flight_until.max(new.in_flight_until);
@@ -143,6 +182,19 @@ impl HomeRevocations {
     /// such a request is left alone, in case the home's clock was ahead.
     pub(crate) fn covers(&self, holder: &str, request: Uuid, granted_at: Timestamp) -> bool {
         granted_at <= self.in_flight_until && self.users.get(holder).is_some_and(|user| user.covers(request))
+    }
+
+    /// Roughly.
+    fn bytes(&self) -> usize {
+        const PER_ITEM: usize = 100;
+        let names = self
+            .requests
+            .values()
+            .flat_map(|remaining| remaining.concepts.iter().chain(&remaining.credentials));
+        let kept: usize = self.users.values().map(|user| user.kept.len()).sum();
+        (self.requests.len() + self.users.len()) * PER_ITEM
+            + kept * size_of::<Uuid>()
+            + names.map(|name| size_of::<String>() + name.len()).sum::<usize>()
     }
 
     fn add_request(&mut self, request: Uuid, remaining: &Entitlement) {

@@ -65,4 +65,5 @@ pub const MEMBER_AGENT: &[Migration] = migrations![
     11 => "member-agent/renamed_users",
     12 => "service/lineages",
     13 => "member-agent/request_states",
+    14 => "member-agent/no_earlier_writers_sqlite" | "member-agent/no_earlier_writers_postgres",
 ];

@@ -101,7 +101,8 @@ impl Plan {
         }
         let mut audience = routing.audience();
         audience.extend((application.via == Some(Via::Coalition)).then_some(Party::Coalition));
-        let message = Envelope::new(membership.party(), audience, body, now);
+        let message =
+            Envelope { id: clock::ordered_id(), ..Envelope::new(membership.party(), audience, body, now) };
         Ok(Self { state, asked, routing, message })
     }
 }

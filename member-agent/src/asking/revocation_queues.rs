@@ -10,12 +10,12 @@ use coalition_engine::{Entitlement, MemberId};
 use coalition_protocol::{Envelope, Message, Revocation, RevocationBatch, UserRevocation, path};
 use coalition_service::database::{Job, Transaction};
 use coalition_service::{Backoff, CallError, Result, clock};
-use futures_util::{StreamExt, TryStreamExt, stream};
+use futures_util::{StreamExt, stream};
 use tokio::sync::Notify;
 use tokio::task::JoinSet;
 use uuid::Uuid;
 
-use super::store;
+use super::store::{self, SentRequest};
 use super::user_revocations::{self, StoredUserRevocation};
 use super::withdrawing::remaining;
 use crate::agent::Agent;
@@ -24,8 +24,6 @@ use crate::agent::Agent;
 const ROUND: Duration = Duration::from_secs(2);
 /// A provider takes a message of 4 MiB, which has been encoded by then.
 const MAX_BATCH_BYTES: usize = 2 << 20;
-/// A revocation of a user who keeps more requests is not sent. Those that are known are still taken back one by one.
-const MAX_KEPT: usize = 20_000;
 /// For a provider that takes no batches: how many revocations go at once, and how many before the queue is read anew.
 const SINGLES_AT_ONCE: usize = 8;
 const SINGLES_PER_ROUND: usize = 64;
@@ -108,25 +106,43 @@ impl Sender {
         }
     }
 
+    /// A provider that answers 503 may have a full disk, and then honours what it cannot confirm. So it is given the
+    /// rest of its queue too, and all of it stays there.
     async fn send_all(&mut self) -> anyhow::Result<()> {
+        let mut unconfirmed = None;
+        let mut users_passed = 0;
+        let mut requests_passed = 0;
         loop {
             self.send_unstored_leavers().await?;
             let mut connection = self.agent.service.database.read().await?;
-            let count = RevocationBatch::MAX_ITEMS;
-            let users = user_revocations::next_untold(&mut connection, &self.provider, count).await?;
+            let users = user_revocations::next_untold(&mut connection, &self.provider, users_passed).await?;
             let requests =
-                store::next_untold(&mut connection, &self.provider, count, clock::settled()).await?;
+                store::next_untold(&mut connection, &self.provider, requests_passed, clock::settled())
+                    .await?;
             drop(connection);
             if users.is_empty() && requests.is_empty() {
-                return Ok(());
+                return unconfirmed.map_or(Ok(()), Err);
             }
-            let requests = requests
-                .into_iter()
-                .map(|sent| Revocation { request: sent.message, remaining: sent.entitlement });
+            let revocation =
+                |sent: SentRequest| Revocation { request: sent.message, remaining: sent.entitlement };
+            let mut requests: Vec<_> = requests.into_iter().map(revocation).collect();
+            requests.truncate(fitting(&requests));
+            let count = requests.len();
             let (users, last_user) = self.with_kept_requests(users).await?;
-            let requests = self.send(users, requests.collect()).await?;
-            let told = Told { provider: self.provider.clone(), last_user, requests };
-            self.agent.service.database.in_batch(told).await?;
+            match self.send(users, requests).await {
+                Ok(requests) if unconfirmed.is_none() => {
+                    let told = Told { provider: self.provider.clone(), last_user, requests };
+                    self.agent.service.database.in_batch(told).await?;
+                }
+                // It has recovered, so the queue is sent again from its head.
+                Ok(_) => return unconfirmed.map_or(Ok(()), Err),
+                Err(error) if has_status(&error, 503) => {
+                    unconfirmed = Some(error);
+                    users_passed = last_user.unwrap_or(users_passed);
+                    requests_passed += count;
+                }
+                Err(error) => return Err(error),
+            }
         }
     }
 
@@ -140,14 +156,15 @@ impl Sender {
             let mut connection = self.agent.service.database.read().await?;
             let open = store::open_of_users(&mut connection, &[user], clock::settled()).await?;
             drop(connection);
-            let mut waiting: Vec<_> =
+            let mut waiting: HashSet<_> =
                 open.iter().filter(|sent| sent.provider == self.provider).map(|sent| sent.message).collect();
             let mut users = Vec::from_iter(leaver.revocation.clone());
             while !(users.is_empty() && waiting.is_empty()) {
                 let whole = |&request: &Uuid| Revocation { request, remaining: Entitlement::default() };
                 let requests = waiting.iter().take(RevocationBatch::MAX_ITEMS).map(whole).collect();
-                let sent = self.send(std::mem::take(&mut users), requests).await?;
-                waiting.drain(..sent.len());
+                for sent in self.send(std::mem::take(&mut users), requests).await? {
+                    waiting.remove(&sent.request);
+                }
             }
             self.told_leavers.insert(leaver.id);
         }
@@ -155,12 +172,13 @@ impl Sender {
     }
 
     /// As many as fit in half a batch, and the number of the last. What a user keeps is judged as things stand now.
+    /// One who keeps more than a batch can list is passed over, and loses only the requests that are known.
     async fn with_kept_requests(
         &self,
         stored: Vec<StoredUserRevocation>,
     ) -> Result<(Vec<UserRevocation>, Option<i64>)> {
         // If the clock was ahead at the change, later requests must not be taken back with it.
-        let latest_id = Uuid::now_v7();
+        let latest_id = clock::ordered_id();
         let ids: BTreeSet<_> = stored.iter().map(|revocation| revocation.user.as_str()).collect();
         let mut connection = self.agent.service.database.read().await?;
         let open = store::open_of_users(&mut connection, &Vec::from_iter(ids), clock::settled()).await?;
@@ -174,7 +192,7 @@ impl Sender {
 
         let mut users = Vec::new();
         let mut last = None;
-        let mut room = MAX_KEPT;
+        let mut room = RevocationBatch::MAX_KEPT;
         for StoredUserRevocation { number, user, holder, before } in stored {
             let before = before.min(latest_id);
             let kept: BTreeSet<_> =
@@ -182,7 +200,7 @@ impl Sender {
             if kept.len() <= room {
                 room -= kept.len();
                 users.push(UserRevocation::new(holder, before, kept));
-            } else if kept.len() <= MAX_KEPT {
+            } else if kept.len() <= RevocationBatch::MAX_KEPT {
                 break;
             }
             last = Some(number);
@@ -190,27 +208,36 @@ impl Sender {
         Ok((users, last))
     }
 
-    /// Returns the first requests, as many as the provider has confirmed.
+    /// Returns the requests that the provider has confirmed, and fails if it has confirmed nothing.
     async fn send(
         &self,
         users: Vec<UserRevocation>,
-        mut requests: Vec<Revocation>,
+        requests: Vec<Revocation>,
     ) -> anyhow::Result<Vec<Revocation>> {
-        requests.truncate(fitting(&requests));
         let message = self.envelope(RevocationBatch::new(users, requests))?;
         let Err(error) = self.tell(path::REVOCATION_BATCHES, &message).await else {
             return Ok(message.body.requests);
         };
-        if !matches!(error.downcast_ref(), Some(CallError::Refused { status: 404, document: Some(_), .. })) {
+        if !has_status(&error, 404) {
             return Err(error);
         }
         // An agent of the first release has no such route, and knows nothing of users.
         let singles = message.body.requests.into_iter().take(SINGLES_PER_ROUND);
-        stream::iter(singles)
-            .map(|single| self.send_single(single))
-            .buffered(SINGLES_AT_ONCE)
-            .try_collect()
-            .await
+        let mut results =
+            stream::iter(singles).map(|single| self.send_single(single)).buffer_unordered(SINGLES_AT_ONCE);
+        let mut confirmed = Vec::new();
+        let mut failure = None;
+        while let Some(result) = results.next().await {
+            match result {
+                Ok(revocation) => confirmed.push(revocation),
+                Err(error) => failure = Some(error),
+            }
+            // One that is over its rate still confirms some. One that does not answer would take a deadline for each.
+            if failure.as_ref().is_some_and(|error| !has_status(error, 429)) {
+                break;
+            }
+        }
+        failure.filter(|_| confirmed.is_empty()).map_or(Ok(confirmed), Err)
     }
 
     async fn send_single(&self, revocation: Revocation) -> anyhow::Result<Revocation> {
@@ -229,6 +256,11 @@ impl Sender {
     }
 }
 
+/// Whether the agent itself gave that answer, and not a proxy before it.
+fn has_status(error: &anyhow::Error, wanted: u16) -> bool {
+    matches!(error.downcast_ref(), Some(CallError::Refused { status, document: Some(_), .. }) if *status == wanted)
+}
+
 /// How many of the first fit in half a batch. One always does.
 fn fitting(requests: &[Revocation]) -> usize {
     let mut bytes = 0;
@@ -237,7 +269,7 @@ fn fitting(requests: &[Revocation]) -> usize {
             remaining.concepts.iter().chain(&remaining.credentials).map(|name| name.len() + 3).sum::<usize>();
         bytes <= MAX_BATCH_BYTES / 2
     };
-    requests.iter().take_while(fits).count().max(1)
+    requests.iter().take_while(fits).count().max(1).min(requests.len())
 }
 
 /// What one provider has confirmed. Many providers confirm the same leaver at once.

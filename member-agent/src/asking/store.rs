@@ -9,7 +9,7 @@
 //! A request is `sent` from before it leaves, and stays so if no answer comes, since it may have been granted.
 
 use coalition_engine::{Entitlement, MemberId, StaffMember};
-use coalition_protocol::Revocation;
+use coalition_protocol::{Revocation, RevocationBatch};
 use coalition_service::database::Connection;
 use coalition_service::{Result, clock, row};
 use jiff::Timestamp;
@@ -188,17 +188,21 @@ pub(super) async fn untold_providers(connection: &mut Connection, now: Timestamp
     providers.into_iter().map(|provider| Ok(provider.try_into()?)).collect()
 }
 
-/// The head of a provider's queue.
+/// A batch from a provider's queue, after so many at its head.
 pub(super) async fn next_untold(
     connection: &mut Connection,
     provider: &MemberId,
-    count: usize,
+    skipped: usize,
     now: Timestamp,
 ) -> Result<Vec<SentRequest>> {
     let select = sqlx::query_as(select_requests!(
-        "asks WHERE untold > 0 AND provider = $1 AND expires_at + 0 > $2 ORDER BY untold LIMIT $3"
+        "asks WHERE untold > 0 AND provider = $1 AND expires_at + 0 > $2 ORDER BY untold LIMIT $3 OFFSET $4"
     ));
-    let select = select.bind(provider.as_str()).bind(now.as_second()).bind(count as i64);
+    let select = select
+        .bind(provider.as_str())
+        .bind(now.as_second())
+        .bind(RevocationBatch::MAX_ITEMS as i64)
+        .bind(skipped as i64);
     requests(select.fetch_all(connection).await?)
 }
 

@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 
 use coalition_engine::{Applicant, MemberId};
-use coalition_protocol::subject_digest;
+use coalition_protocol::{RevocationBatch, subject_digest};
 use coalition_service::database::Connection;
 use coalition_service::{Result, clock, row, state};
 use jiff::Timestamp;
@@ -47,7 +47,7 @@ impl UserRevocations {
         if self.0.is_empty() {
             return Ok(());
         }
-        let before = Uuid::now_v7().to_string();
+        let before = clock::ordered_id().to_string();
         let now = clock::now().as_second();
         let mut number = latest(connection).await?;
         let mut rows = Vec::new();
@@ -74,18 +74,19 @@ pub(super) async fn cursors(connection: &mut Connection) -> Result<HashMap<Strin
 pub(super) async fn next_untold(
     connection: &mut Connection,
     provider: &MemberId,
-    count: usize,
+    after: i64,
 ) -> Result<Vec<StoredUserRevocation>> {
     let select = sqlx::query_as(
         "SELECT number, user_id, holder, before_id FROM user_revocations
-         WHERE number > COALESCE((SELECT told FROM revocation_cursors WHERE provider = $1), 0) ORDER BY number LIMIT $2",
+         WHERE number > $3 AND number > COALESCE((SELECT told FROM revocation_cursors WHERE provider = $1), 0) ORDER BY number LIMIT $2",
     );
     let read = |(number, user, holder, before): (i64, String, String, String)| {
         Ok(StoredUserRevocation { number, user, holder, before: before.parse()? })
     };
     select
         .bind(provider.as_str())
-        .bind(count as i64)
+        .bind(RevocationBatch::MAX_ITEMS as i64)
+        .bind(after)
         .fetch_all(connection)
         .await?
         .into_iter()

@@ -54,6 +54,10 @@ impl<'a> Request<'a> {
         Ok(Self { parts, form, explains })
     }
 
+    pub(super) fn seeks_subjects(&self) -> bool {
+        matches!(&self.form, Form::Search(search) if matches!(search.sought, Sought::Subject))
+    }
+
     /// Whether it takes so few checks that handing it to another thread would cost more.
     pub(super) fn is_light(&self) -> bool {
         match &self.form {

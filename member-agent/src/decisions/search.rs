@@ -15,7 +15,7 @@ struct Written {
 }
 
 pub(super) struct Search {
-    sought: Sought,
+    pub(super) sought: Sought,
     page: Option<Wanted>,
 }
 

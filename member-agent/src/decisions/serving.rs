@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use coalition_engine::StaffMember;
 use coalition_service::{Kind, Result, clock};
 use tokio::runtime::Handle;
 
@@ -37,13 +38,20 @@ async fn answer(agent: &Agent, request: &Request<'_>) -> Result<Vec<u8>> {
         // The ontology comes with the directory.
         state.directory()?;
     }
-    let restrictions = agent.restrictions.current();
-    if !restrictions.leavers.is_empty()
-        && request.questions().any(|question| restrictions.leavers.contains_key(question.subject.entity.id))
+    check_no_leaver(agent, request)?;
+    let holders = Holders::of(agent, &state, request.questions()).await?;
+    Ok(serde_json::to_vec(&request.answer(state.snapshot.decider(clock::now()), &holders)?)?)
+}
+
+/// The policy in memory still has a user whose removal could not be stored.
+fn check_no_leaver(agent: &Agent, request: &Request<'_>) -> Result<()> {
+    let leavers = &agent.restrictions.current().leavers;
+    let is_leaver = |id: &str| leavers.contains_key(&StaffMember::new(id, None).user);
+    if !leavers.is_empty()
+        && (request.seeks_subjects()
+            || request.questions().any(|question| is_leaver(question.subject.entity.id)))
     {
         return Err(Kind::Unavailable.because("a subject has been removed, but that could not be stored yet"));
     }
-    drop(restrictions);
-    let holders = Holders::of(agent, &state, request.questions()).await?;
-    Ok(serde_json::to_vec(&request.answer(state.snapshot.decider(clock::now()), &holders)?)?)
+    Ok(())
 }

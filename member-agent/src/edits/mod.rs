@@ -26,8 +26,12 @@ async fn change_one(agent: &Arc<Agent>, terms: &http::Edit, edit: EntryEdit) -> 
         return prepare(agent.state()).await?.dry_run(agent).await;
     }
     if let EntryKey::Rule(_) = edit.entry {
-        let recheck = Recheck::begin(agent).await?;
-        let (transition, planned) = Transition::begin_after(agent, prepare).await?;
+        let recheck = Recheck::queue(agent);
+        let prepare_and_wait = |from| async {
+            let planned = prepare(from).await?;
+            recheck.before_change(&planned.effects).await.map(|()| planned)
+        };
+        let (transition, planned) = Transition::begin_after(agent, prepare_and_wait).await?;
         let mut edited = planned.commit(agent, transition, &terms.actor).await?;
         edited.withdrawn = recheck.after_change(edited.withdrawn).await?;
         return Ok(edited);

@@ -10,18 +10,17 @@ use coalition_engine::{
 };
 use coalition_protocol::UserRevocation;
 use coalition_service::audit::{self, Actor};
-use coalition_service::{Kind, Result};
+use coalition_service::{Kind, Result, clock};
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::json;
 use tokio::task::spawn_blocking;
-use uuid::Uuid;
 
 use super::tags;
 use crate::agent::{Agent, State};
 use crate::change::Change;
 use crate::policy::{self, DryRun};
-use crate::restrictions::Leaver;
+use crate::restrictions::{Leaver, is_failure_to_store};
 use crate::transition::{Effects, Extent, Transition, Withdrawn};
 
 #[derive(Serialize, JsonSchema)]
@@ -51,7 +50,7 @@ pub(super) struct PlannedEdits {
     edits: Arc<[EntryEdit]>,
     /// The entry that the request is about, if it is about one.
     own: Option<EntryKey>,
-    effects: Effects,
+    pub(super) effects: Effects,
     warnings: Problems,
 }
 
@@ -138,11 +137,16 @@ impl PlannedEdits {
             .edits
             .iter()
             .any(|edit| matches!(edit.entry, EntryKey::User(_)) && edit.definition.is_none());
+        if !is_removal && agent.restrictions.current().leavers.contains_key(&user) {
+            return Err(
+                Kind::Unavailable.because(format!("the removal of `{user}` is yet to be stored; try again"))
+            );
+        }
         let holder = self.effects.user_revocations.holder_of(&user).map(str::to_owned);
         let stored = self.store(transition, actor).await;
         match stored {
-            Err(failure) if is_removal && matches!(failure.kind, Kind::Unavailable | Kind::Internal) => {
-                let id = Uuid::now_v7();
+            Err(failure) if is_removal && is_failure_to_store(&failure) => {
+                let id = clock::ordered_id();
                 let revocation = holder.map(|holder| UserRevocation::new(holder, id, BTreeSet::new()));
                 let leaver = Leaver { removed_by: actor.clone(), revocation, id };
                 agent.restrictions.update(|restrictions| {

@@ -57,7 +57,7 @@ async fn declare(
     if period.is_zero() || period > LONGEST {
         return refuse("`for` must be from a second to 30 days".to_owned());
     }
-    let recheck = Recheck::begin(agent).await?;
+    let recheck = Recheck::queue(agent);
     let transition = Transition::begin(agent).await?;
     let policy = transition.from.snapshot.policy();
     let role = policy
@@ -77,7 +77,7 @@ async fn declare(
 }
 
 async fn end(agent: &Arc<Agent>, actor: &Actor, id: &str) -> Result<Declared> {
-    let recheck = Recheck::begin(agent).await?;
+    let recheck = Recheck::queue(agent);
     let transition = Transition::begin(agent).await?;
     let now = clock::now();
     let all = store::all(&mut *agent.service.database.read().await?).await?;

@@ -58,6 +58,10 @@ impl CarryOver {
         Ok(Self { policies: Some([from, to].map(Arc::clone)), moves, dropped, backfill })
     }
 
+    pub(crate) fn changes_holdings(&self) -> bool {
+        !self.moves.is_empty() || self.backfill.is_some()
+    }
+
     /// All but the backfill, which follows in steps.
     pub(crate) async fn store(&self, transaction: &mut Transaction) -> Result<()> {
         let Some([from, to]) = &self.policies else { return Ok(()) };

@@ -17,6 +17,9 @@ use uuid::Uuid;
 
 use crate::restrictions::HomeRevocations;
 
+/// Of the requests that a user keeps, only the latest can still be on their way. Any before those would be refused.
+const MAX_KEPT_IN_FLIGHT: usize = 100;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum RequestState {
     /// It waits for the coalition's verdict on a wall.
@@ -95,7 +98,9 @@ pub(super) async fn withdraw(
     let mut rows = Vec::new();
     for (holder, user) in &revocations.users {
         if stored.users.get(holder).is_none_or(|earlier| earlier.before <= user.before) {
-            rows.push(row![home.as_str(), &**holder, serde_json::to_string(user)?, until.as_second()]);
+            let latest = user.kept.iter().rev().take(MAX_KEPT_IN_FLIGHT).copied().collect();
+            let user = UserRevocation::new(holder.clone(), user.before, latest);
+            rows.push(row![home.as_str(), &**holder, serde_json::to_string(&user)?, until.as_second()]);
         }
     }
     let upsert = "INSERT INTO revoked_users (organisation, holder, revocation, expires_at) {rows}

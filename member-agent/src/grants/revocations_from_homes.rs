@@ -27,7 +27,7 @@ pub(super) async fn receive_batch(agent: &Agent, signed: &Signed) -> Result<Sign
     receive(agent, &message, &message.body.users, &message.body.requests).await
 }
 
-/// They are in force at once. The receipt leaves only when they are on disk.
+/// They do not wait for the disk to be in force. The receipt leaves only when they are on disk.
 async fn receive<M>(
     agent: &Agent,
     message: &Envelope<M>,
@@ -41,16 +41,19 @@ async fn receive<M>(
         .ok_or_else(|| Kind::Forbidden.because("only a member can take back its request"))?;
     service.limits.check_revocation(&Organisation::Member(home.clone()))?;
     let revocations = HomeRevocations::new(users, requests, LEEWAY.after(message.expires_at));
-    agent.restrictions.update(|restrictions| restrictions.add_from(home, &revocations));
 
     let store = async {
+        let _turn = agent.restrictions.turn_of(home).await;
         let mut transaction = service.database.write_first().await?;
         // To act on a message twice does no harm, but it gets no second receipt.
         let spent = spent_ids::spend_all(&mut transaction, &[message]).await?;
         store_in_steps(agent, transaction, home, &revocations).await?;
         spent.into_iter().collect::<Result<()>>()
     };
-    store.await.map_err(|failure| agent.restrictions.not_stored(failure))?;
+    agent
+        .restrictions
+        .store_or_restrict(store, |restrictions| restrictions.add_from(home, &revocations))
+        .await?;
     service.reply(agent.membership()?.party(), message, Receipt { request: message.id })
 }
 
@@ -60,6 +63,7 @@ pub(crate) async fn store_from_home(
     home: &MemberId,
     revocations: &HomeRevocations,
 ) -> Result<()> {
+    let _turn = agent.restrictions.turn_of(home).await;
     store_in_steps(agent, agent.service.database.write_first().await?, home, revocations).await
 }
 
@@ -90,7 +94,9 @@ async fn store_in_steps(
         narrow(agent, &mut transaction, home, revocations, step).await?;
     }
     transaction.commit().await?;
-    agent.restrictions.update(|restrictions| restrictions.remove_from(home, revocations));
+    if agent.restrictions.current().homes.contains_key(home) {
+        agent.restrictions.update(|restrictions| restrictions.remove_from(home, revocations));
+    }
     Ok(())
 }
 

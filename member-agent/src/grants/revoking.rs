@@ -36,17 +36,19 @@ pub(super) async fn end_all(
 pub(crate) async fn revoke(agent: &Agent, actor: &Actor, id: Uuid) -> Result<()> {
     let database = &agent.service.database;
     let grant = store::get(&mut *database.read().await?, id).await?;
-    if grant.is_live(clock::settled()) {
-        agent.restrictions.update(|restrictions| restrictions.grants.extend([(id, actor.clone())]));
-        let store = async {
+    let store = async {
+        if grant.is_live(clock::settled()) {
             let mut transaction = database.write_first().await?;
             end_all(&mut transaction, actor, vec![Revoked::of(&grant, revoked_by(actor.as_str()))]).await?;
-            transaction.commit().await
-        };
-        store.await.map_err(|failure| agent.restrictions.not_stored(failure))?;
-    }
-    agent.restrictions.update(|restrictions| restrictions.grants.retain(|&other, _| other != id));
-    Ok(())
+            transaction.commit().await?;
+        }
+        agent.restrictions.update(|restrictions| restrictions.grants.retain(|&other, _| other != id));
+        Ok(())
+    };
+    agent
+        .restrictions
+        .store_or_restrict(store, |restrictions| restrictions.grants.extend([(id, actor.clone())]))
+        .await
 }
 
 /// Frees an outsider from a side. Live grants on that side end, or both sides could be used at once.

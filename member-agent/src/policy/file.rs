@@ -44,7 +44,8 @@ impl PolicyFile {
 
     /// Does nothing if it is the file that was loaded last time.
     pub(crate) async fn load(self, agent: &Arc<Agent>) -> anyhow::Result<()> {
-        let recheck = Recheck::begin(agent).await?;
+        let recheck = Recheck::queue(agent);
+        recheck.take_turn().await?;
         let transition = Transition::begin(agent).await?;
         if HISTORY.has_loaded_file(&mut *agent.service.database.read().await?, &self.source.text).await? {
             if super::current(&mut *agent.service.database.read().await?).await?.text != self.source.text {

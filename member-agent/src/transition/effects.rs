@@ -39,7 +39,7 @@ pub(crate) struct Effects {
     carry_over: CarryOver,
     weakenings: Weakenings,
     /// The concepts of the sides of walls that guard more.
-    pub(super) widened: BTreeSet<String>,
+    widened: BTreeSet<String>,
     pub(super) recheck: PendingRecheck,
 }
 
@@ -130,6 +130,10 @@ impl Effects {
         Ok(Self { renames: Renames::of(changes), ..self })
     }
 
+    pub(super) fn changes_holdings(&self) -> bool {
+        self.carry_over.changes_holdings()
+    }
+
     fn only_user(&self) -> Option<&str> {
         if let Extent::User(user) = &self.extent { Some(user) } else { None }
     }
@@ -146,7 +150,11 @@ impl Effects {
     }
 
     /// Stores all but the recheck. Returns the user who loses some of their requests, if the change is about one.
-    pub(super) async fn store(&mut self, transaction: &mut Transaction) -> Result<Vec<String>> {
+    pub(super) async fn store(
+        &mut self,
+        agent: &Agent,
+        transaction: &mut Transaction,
+    ) -> Result<Vec<String>> {
         self.next.names.store_since(transaction, &self.from.names).await?;
         self.next.names = self.from.names.refreshed(transaction).await?;
         self.renames.audit(transaction).await?;
@@ -155,6 +163,10 @@ impl Effects {
         self.user_revocations.store(transaction).await?;
         self.carry_over.store(transaction).await?;
         self.weakenings.store(transaction).await?;
+        if let Some(membership) = agent.membership.as_ref().filter(|_| self.only_user().is_none()) {
+            coverage::note_widened(transaction, &membership.id, &self.from, &self.next, &self.widened)
+                .await?;
+        }
         match self.only_user() {
             Some(user) => asking::recheck_user(transaction, &self.next.snapshot, user).await,
             None => Ok(Vec::new()),

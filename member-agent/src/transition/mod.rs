@@ -15,7 +15,6 @@ pub(crate) use withdrawn::Withdrawn;
 
 use crate::agent::{Agent, State};
 use crate::change::{Change, TOPIC};
-use crate::walls::coverage;
 
 /// How often slow work is done outside the turn to edit, before other edits are made to wait for it.
 const ATTEMPTS_WITHOUT_TURN: usize = 2;
@@ -73,17 +72,7 @@ impl Transition {
         change: Change,
     ) -> Result<Withdrawn> {
         let Self { agent, turn, .. } = self;
-        let staff = effects.store(&mut transaction).await?;
-        if let (Some(membership), Change::Policy | Change::Directory) = (&agent.membership, &change) {
-            coverage::note_widened(
-                &mut transaction,
-                &membership.id,
-                &effects.from,
-                &effects.next,
-                &effects.widened,
-            )
-            .await?;
-        }
+        let staff = effects.store(&agent, &mut transaction).await?;
         let mut pending = None;
         if !effects.recheck.is_empty() {
             let all = agent.pending_recheck().and(&effects.recheck);

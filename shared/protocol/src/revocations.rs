@@ -38,6 +38,9 @@ impl RevocationBatch {
     /// The most users, and the most requests, in one batch.
     pub const MAX_ITEMS: usize = 500;
 
+    /// The most requests that the users of one batch keep, together.
+    pub const MAX_KEPT: usize = 20_000;
+
     /// Both lists must be within [`Self::MAX_ITEMS`].
     pub fn new(users: Vec<UserRevocation>, requests: Vec<Revocation>) -> Self {
         Self { users, requests }
@@ -47,6 +50,9 @@ impl RevocationBatch {
     pub fn check(&self) -> Result<(), String> {
         if self.users.len().max(self.requests.len()) > Self::MAX_ITEMS {
             return Err(format!("a batch has up to {} users, and as many requests", Self::MAX_ITEMS));
+        }
+        if self.users.iter().map(|user| user.kept.len()).sum::<usize>() > Self::MAX_KEPT {
+            return Err(format!("the users of a batch keep up to {} requests", Self::MAX_KEPT));
         }
         let is_digest =
             |text: &str| text.len() == DIGEST_LENGTH && text.bytes().all(|byte| byte.is_ascii_graphic());

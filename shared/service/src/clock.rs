@@ -4,6 +4,7 @@ use std::sync::{LazyLock, Mutex, PoisonError};
 use std::time::Instant;
 
 use jiff::Timestamp;
+use uuid::{ContextV7, Uuid};
 
 use crate::clock_jumps::{JumpDetector, Reading};
 
@@ -35,6 +36,24 @@ pub fn doubt() -> &'static str {
     } else {
         ""
     }
+}
+
+/// An id that is later than all that this process has made, unless the clock has been set back since. Those of
+/// [`Uuid::now_v7`] would stay ahead for as long as the clock once was.
+#[expect(clippy::disallowed_methods, reason = "this is the clock")]
+pub fn ordered_id() -> Uuid {
+    static LATEST: Mutex<Option<(i64, ContextV7)>> = Mutex::new(None);
+    let mut latest = LATEST.lock().unwrap_or_else(PoisonError::into_inner);
+    let now = Timestamp::now();
+    let second = now.as_second();
+    latest.take_if(|(last, _)| second + 1 < *last);
+    let (last, context) = latest.get_or_insert_with(|| (second, ContextV7::new()));
+    *last = second.max(*last);
+    Uuid::new_v7(uuid::Timestamp::from_unix(
+        &*context,
+        second.unsigned_abs(),
+        now.subsec_nanosecond().unsigned_abs(),
+    ))
 }
 
 /// A time as the database holds it.

@@ -219,6 +219,7 @@ fn a_former_id_must_be_kept_while_any_kind_of_deny_can_reach_it() {
         ("groups: {held: {members: ann, roles: temp}}\nrules: {effect: deny, subject: {role: temp}}", true),
         ("groups: {held: {members: ann}}\nrules: {effect: permit, subject: {group: held}}", false),
         ("rules: {effect: deny, subject: {user: ann}}", true),
+        ("rules: {effect: deny, when: subject.id == resource.properties.owner}", true),
         ("rules: {effect: deny, when: \"subject.id in ['ann']\"}", true),
     ] {
         let policy = |users: &str| format!("roles: {{temp: {{}}}}\nusers: {{{users}}}\n{rest}");
@@ -227,6 +228,7 @@ fn a_former_id_must_be_kept_while_any_kind_of_deny_can_reach_it() {
             |users: &str| office.put("/api/v1/policy?dry_run=true").body(&policy(users)).send().status;
         assert_eq!(status("ann: {}, anna: {}"), if is_refused { 422 } else { 200 }, "{rest}");
         assert_eq!(status("ann: {separate_from: anna}, anna: {}"), 200, "{rest}");
+        assert_eq!(status("ann: {}, anna: {separate_from: ann}"), 200, "{rest}");
     }
 }
 

@@ -1,12 +1,13 @@
 //! A revocation is a fact that every later step reads, whatever is under way, hung, restored or out of space.
 
 use std::collections::BTreeSet;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 use std::sync::{Arc, Mutex};
 use std::thread;
 
 use coalition_protocol::{RevocationBatch, UserRevocation, path, subject_digest};
-use coalition_tests::{Agent, Coalition, Mock, ScriptedMember, column, eventually, summary, text};
+use coalition_tests::{Agent, Coalition, Mock, Response, ScriptedMember, column, eventually, summary, text};
 use serde_json::{Value, json};
 use uuid::Uuid;
 
@@ -164,6 +165,30 @@ fn a_revocation_of_a_user_stops_earlier_requests_of_the_senders_own_user_alone()
     }
 }
 
+#[test]
+fn a_provider_that_takes_no_batches_and_few_messages_is_still_told_of_all() {
+    let coalition = coalition();
+    let jn = coalition.admit("jn", JN, &[]);
+    let (qd, proxy) = admit_behind_a_proxy(&coalition, "qd", QD);
+    coalition.settle(&[&jn, &qd]);
+    for _ in 0..12 {
+        jn.obtain("alice", "query");
+    }
+    let url = qd.url();
+    let singles = AtomicUsize::new(0);
+    proxy.behave(move |request| {
+        let status = if request.path == path::REVOCATION_BATCHES { 404 } else { 429 };
+        if status == 429 && singles.fetch_add(1, Ordering::Relaxed) % 3 == 2 {
+            return Some(request.send_to(&url));
+        }
+        let problem = json!({"type": "about:blank", "title": "", "status": status, "detail": ""});
+        Some(Response::new(status, &problem.to_string()))
+    });
+    jn.delete("/api/v1/users/alice").ok();
+    eventually("all is confirmed", || jn.count("asks WHERE untold > 0") == 0);
+    assert!(qd.live_grants().is_empty());
+}
+
 fn survive_a_full_disk(agent: &mut Agent) {
     agent.survives_file_size_limit = true;
     agent.restart();
@@ -206,6 +231,8 @@ fn a_home_that_cannot_write_still_stops_its_leaver() {
     eventually("the grant ends", || !qd.honours(&answer));
     let dry_run = jn.request(json!({"user": "alice", "ask": ["query"], "dry_run": true})).ok();
     assert_eq!(dry_run["denied"][0]["reason"], "not_entitled");
+    let search = json!({"subject": {"type": "user"}, "action": {"name": "read"}, "resource": {"type": "a", "id": "b"}});
+    assert_eq!(jn.post("/access/v1/search/subject").json(search).send().status, 503);
     assert!(!jn.is_ready());
 
     jn.limit_file_size(None);
@@ -227,8 +254,10 @@ fn a_home_whose_clock_was_ahead_during_an_edit_still_revokes_and_still_asks() {
     jn.step_clock(0);
     assert_eq!(jn.count("asks"), 2);
 
-    jn.restart();
+    jn.run(&["backup", "copy"]).ok();
+    let unknown = jn.obtain("alice", "query");
+    restore(&mut jn);
     jn.delete("/api/v1/users/alice").ok();
-    eventually("both grants end", || !qd.honours(&alices) && !qd.honours(&johns));
+    eventually("the grants end", || [&alices, &johns, &unknown].iter().all(|answer| !qd.honours(answer)));
     assert!(qd.honours(&jn.obtain("john", "inspection")));
 }

@@ -22,6 +22,8 @@ pub(super) enum Cause {
         expected: Kinds,
     },
     Unreadable(Notation),
+    /// A test of a name fails as it is spelt, but another name for the same thing would pass.
+    OtherName,
     TooMuchWork,
 }
 

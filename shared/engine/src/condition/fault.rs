@@ -47,6 +47,7 @@ impl fmt::Display for Fault {
             Cause::DivisionByZero => write!(out, "divides by zero"),
             Cause::RepeatedKey => write!(out, "has the same key twice"),
             Cause::Unreadable(notation) => write!(out, "needs {notation}"),
+            Cause::OtherName => write!(out, "depends on how a name is spelt"),
             Cause::TooMuchWork => write!(out, "takes the condition past its limit of {MAX_STEPS} steps"),
         }
     }

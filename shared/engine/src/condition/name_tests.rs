@@ -1,5 +1,5 @@
-//! The tests that a condition puts to one of the question's names, as a deny must read them: a name passes if any
-//! of its other names would.
+//! The tests that a condition puts to one of the question's names, as a deny must read them: a test is not
+//! settled if another name for the same thing would change its outcome.
 
 use super::budget::Budget;
 use super::cause::Cause;

@@ -279,6 +279,10 @@ fn a_condition_of_a_deny_stops_the_near_spellings_of_a_name_that_it_tests() {
         ),
         ("resource.id.endsWith('.pdf')", &["-u read a:b.PDF", "-u read a:b.pdf.", "+u read a:bpdf"]),
         ("resource.id.endsWith('.') || resource.id.contains('\u{200b}')", &["+u read a:b"]),
+        (
+            "resource.id.endsWith('.pdf') && !resource.id.startsWith('open-')",
+            &["-u read a:OPEN-b.PDF", "-u read a:OPEN-b.pdf", "+u read a:open-b.PDF", "+u read a:OPEN-b"],
+        ),
         ("resource.id != 'Public'", &["+u read a:Public", "-u read a:public"]),
         ("!resource.id.startsWith('Pub')", &["+u read a:Public", "-u read a:public"]),
         ("resource.id == '/a/b'", &["-u GET route:/A./b/", "+u GET route:/a/b/c"]),

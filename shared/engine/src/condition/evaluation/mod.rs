@@ -114,15 +114,16 @@ impl<'a, 'b> Interpreter<'a, 'b> {
                 let [left_kinds, right_kinds] = operator.takes();
                 let left = self.value_of(left_kinds, left_operand, scope)?;
                 let right = self.value_of(right_kinds, right_operand, scope)?;
+                let value = operator.apply(&left, &right, self.budget).map_err(here)?;
                 if let Some(names) = self.other_names {
                     let sides = [(left_operand, &left), (right_operand, &right)];
-                    if let Some(truth) =
-                        name_tests::compare(names, *operator, sides, self.budget).map_err(here)?
-                    {
-                        return Ok(Value::Bool(truth));
+                    let otherwise =
+                        name_tests::compare(names, *operator, sides, self.budget).map_err(here)?;
+                    if otherwise.is_some_and(|truth| !matches!(value, Value::Bool(same) if same == truth)) {
+                        return Err(here(Cause::OtherName));
                     }
                 }
-                operator.apply(&left, &right, self.budget).map_err(here)
+                Ok(value)
             }
             Form::Call(function, arguments) => self.call(function, arguments, scope)?.map_err(here),
             Form::Loop(range, body) => self.repeat_singly(part, range, body, scope),
@@ -201,13 +202,14 @@ impl<'a, 'b> Interpreter<'a, 'b> {
             *value = self.value_of(*kinds, argument, scope)?;
         }
         let values = values.get(..arguments.len()).unwrap_or_default();
-        if let (Some(names), Some((receiver, _))) = (self.other_names, arguments.first()) {
-            match name_tests::finds_piece(names, function, receiver, values, self.budget) {
-                Ok(false) => {}
-                found => return Ok(found.map(Value::Bool)),
-            }
-        }
-        Ok(function.apply(values, self.budget))
+        let outcome = function.apply(values, self.budget);
+        let (Some(names), Some((receiver, _)), Ok(Value::Bool(false))) =
+            (self.other_names, arguments.first(), &outcome)
+        else {
+            return Ok(outcome);
+        };
+        let is_found = name_tests::finds_piece(names, function, receiver, values, self.budget);
+        Ok(is_found.and_then(|is_found| if is_found { Err(Cause::OtherName) } else { outcome }))
     }
 }
 

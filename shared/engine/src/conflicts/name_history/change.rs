@@ -109,8 +109,8 @@ impl NameChangeKind {
             ),
             Self::UserUnbound => format!(
                 "The user `{to}` must keep `renamed_from: {from}` while a deny can reach `{from}` through a rule, a \
-                 group's list or a fact. Move those to `{to}` first. If `{from}` is listed and is someone else, \
-                 write `separate_from: {to}` on it."
+                 condition, a group's list or a fact. Move those to `{to}` first. If what is still denied to `{from}` \
+                 need not bind `{to}`, write `separate_from: {from}` on `{to}`."
             ),
         };
         NameChange { kind: self, from: from.to_owned(), to: to.to_owned(), message }

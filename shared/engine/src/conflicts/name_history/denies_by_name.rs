@@ -16,6 +16,8 @@ pub(super) struct DeniesByName<'a> {
     roles: IdSet<RoleId>,
     /// A relation may be derived from any fact, and from any group or role.
     has_via: bool,
+    /// A condition tests `subject.id` in some other way, as against a resource's owner.
+    reads_any_id: bool,
 }
 
 impl<'a> DeniesByName<'a> {
@@ -24,6 +26,7 @@ impl<'a> DeniesByName<'a> {
         let mut groups = IdSet::default();
         let mut roles = Vec::new();
         let mut has_via = false;
+        let mut reads_any_id = false;
         for (_, rule) in policy.rules().iter().filter(|(_, rule)| rule.effect == Effect::Deny) {
             match rule.who {
                 SubjectSelector::User(id) => users.extend([policy.named().users.name(id)]),
@@ -36,12 +39,21 @@ impl<'a> DeniesByName<'a> {
             }
             has_via |= rule.via.is_some();
             for input_use in rule.when.iter().flat_map(|condition| condition.input_uses()) {
-                if let (Input::SubjectId, Usage::ComparedWith(ids)) = (input_use.input, input_use.usage) {
-                    users.extend(ids);
+                match (input_use.input, input_use.usage) {
+                    (Input::SubjectId, Usage::ComparedWith(ids)) => users.extend(ids),
+                    (Input::SubjectId, _) => reads_any_id = true,
+                    _ => {}
                 }
             }
         }
-        Self { policy, users, groups, roles: policy.seniority().at_or_above_any(roles), has_via }
+        Self {
+            policy,
+            users,
+            groups,
+            roles: policy.seniority().at_or_above_any(roles),
+            has_via,
+            reads_any_id,
+        }
     }
 
     /// Whether a deny can reach the id `former` in some way in which it does not reach the listed `user`.
@@ -52,7 +64,10 @@ impl<'a> DeniesByName<'a> {
         let own_groups = &groups.listing(listed_user(user)).direct;
         let mut lost_groups = groups.listing(listed_user(former)).direct.to_vec();
         lost_groups.retain(|group| !own_groups.contains(group));
-        if self.users.contains(former) || (self.has_via && (!lost_groups.is_empty() || has_facts())) {
+        if self.reads_any_id
+            || self.users.contains(former)
+            || (self.has_via && (!lost_groups.is_empty() || has_facts()))
+        {
             return true;
         }
         let lost = groups.placement(lost_groups, &mut Default::default());

@@ -306,7 +306,9 @@ impl<'a> Step<'a> {
         let unbound = staying.chain(renames.iter().copied()).filter_map(|(was, is)| {
             let former = renamed_from(self.earlier, was)
                 .filter(|&former| former != is && renamed_from(self.later, is) != Some(former))?;
-            let is_lost = !self.is_someone_else(former, is)
+            let is_let_go = self.later.users().get(is)?.former_names.is_separate_from(former);
+            let is_lost = !is_let_go
+                && !self.is_someone_else(former, is)
                 && denies.get_or_init(|| DeniesByName::of(self.later)).reach_only_former_id(former, is);
             is_lost.then(|| NameChangeKind::UserUnbound.between(former, is))
         });
