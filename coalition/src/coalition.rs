@@ -51,6 +51,7 @@ impl Coalition {
         let keys_of = |claimed: &Envelope<M>| published.directory.keys_of(&claimed.issuer);
         let message = Envelope::open(signed, &Party::Coalition, clock::now(), keys_of)?;
         let member = message.issuer.member().cloned().ok_or(Rejection::Forged)?;
+        coalition_service::http::identify(("member", &member));
         Ok((member, message))
     }
 

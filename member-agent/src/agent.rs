@@ -106,7 +106,9 @@ impl Agent {
             Party::Coalition => Some(self.coalition_keys()),
             Party::Member(_) => directory.keys_of(&claimed.issuer),
         };
-        Ok(Envelope::open(signed, &membership.party(), clock::now(), keys_of)?)
+        let message = Envelope::open(signed, &membership.party(), clock::now(), keys_of)?;
+        coalition_service::http::identify(("member", message.issuer.member()));
+        Ok(message)
     }
 }
 

@@ -68,6 +68,9 @@ pub async fn start(options: &Options) -> anyhow::Result<Running> {
         file.check_if_new(&service).await?;
     }
     let gateway = options.gateway.bind(&options.server, &service.trust, settings.upstreams)?;
+    if gateway.is_some() {
+        service.connections.share_with_gateway();
+    }
     settings.sign_in.iter().try_for_each(|sign_in| service.trust.check(sign_in.url()))?;
 
     let (sign_in, gateway_url) =

@@ -1,6 +1,7 @@
 //! The built programs, and running their commands.
 
 use std::env;
+use std::path::Path;
 use std::process::{Child, Command, Stdio};
 
 use serde_json::Value;
@@ -14,12 +15,16 @@ pub enum Program {
 impl Program {
     /// Settings in the caller's environment do not reach it.
     pub fn command(self) -> Command {
+        self.command_in(env::current_exe().unwrap().parent().unwrap().parent().unwrap())
+    }
+
+    /// The same, for another build of the program.
+    pub fn command_in(self, folder: &Path) -> Command {
         let name = match self {
             Self::Coalition => "coalition",
             Self::Agent => "member-agent",
         };
-        let test = env::current_exe().unwrap();
-        let path = test.parent().unwrap().with_file_name(format!("{name}{}", env::consts::EXE_SUFFIX));
+        let path = folder.join(format!("{name}{}", env::consts::EXE_SUFFIX));
         assert!(path.exists(), "{} is missing: run `cargo build --workspace`", path.display());
 
         let mut command = Command::new(path);

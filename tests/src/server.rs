@@ -32,6 +32,10 @@ pub struct Server {
     /// Whether a write past [`Self::limit_file_size`] fails, instead of ending the process. A change
     /// takes effect at the next start.
     pub survives_file_size_limit: bool,
+    /// The folder of another build, to run in place of this one. A change takes effect at the next start.
+    pub build: Option<PathBuf>,
+    /// Its soft and hard limits on open files, as in `256:1024`. Needs Linux's `prlimit`.
+    pub open_files: Option<&'static str>,
     address: SocketAddr,
     process: Option<Child>,
     /// Keeps a stopped server's port from being given to anything else. It refuses connections.
@@ -48,6 +52,8 @@ impl Server {
             flags: flags.iter().map(ToString::to_string).collect(),
             database: std::env::var("TEST_POSTGRES").ok().map(|server| new_database(&server)),
             survives_file_size_limit: false,
+            build: None,
+            open_files: None,
             address: ANY_PORT.parse().unwrap(),
             process: None,
             reservation: None,
@@ -146,7 +152,11 @@ impl Server {
         let log = File::options().create(true).append(true).open(self.folder.path().join("log")).unwrap();
         let mut serve = self.command(&["serve", "--listen", &self.address.to_string()]);
         if self.survives_file_size_limit {
-            serve = ignoring_file_size_signal(&serve);
+            // A signal that is ignored stays so across `exec`.
+            serve = through_shell("trap '' XFSZ; exec", &serve);
+        }
+        if let Some(limits) = self.open_files {
+            serve = through_shell(&format!("exec prlimit --nofile={limits}"), &serve);
         }
         if fake_clock::is_set(self.folder.path()) {
             fake_clock::preload(&mut serve, self.folder.path());
@@ -227,7 +237,10 @@ impl Server {
     }
 
     fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = self.program.command();
+        let mut command = match &self.build {
+            Some(folder) => self.program.command_in(folder),
+            None => self.program.command(),
+        };
         command.current_dir(self.folder.path()).args(arguments).args(["--data", "data"]);
         for variable in ["COALITION_DATABASE", "MEMBER_AGENT_DATABASE"] {
             command.envs(self.database.iter().map(|url| (variable, url)));
@@ -279,10 +292,10 @@ impl Server {
     }
 }
 
-/// A signal that is ignored stays so across `exec`.
-fn ignoring_file_size_signal(command: &Command) -> Command {
+/// Runs `command` as the last words of `script`.
+fn through_shell(script: &str, command: &Command) -> Command {
     let mut shell = Command::new("sh");
-    shell.args(["-c", r#"trap '' XFSZ; exec "$0" "$@""#]).arg(command.get_program()).args(command.get_args());
+    shell.args(["-c", &format!(r#"{script} "$0" "$@""#)]).arg(command.get_program()).args(command.get_args());
     shell.current_dir(command.get_current_dir().unwrap()).stdin(Stdio::null());
     for (variable, value) in command.get_envs() {
         match value {

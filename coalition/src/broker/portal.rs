@@ -43,7 +43,7 @@ pub(super) async fn ask(coalition: &Coalition, partner: &Partner, asked: PortalR
     let (published, organisation) = (coalition.published(), partner.organisation());
     let (directory, ontology) = (&published.directory, &published.vocabulary.ontology);
     let Meaning { concepts, unknown: mut denied, unsettled } =
-        asked.meaning(Arc::clone(&published), organisation.clone()).await?;
+        asked.meaning(coalition, Arc::clone(&published), organisation.clone()).await?;
     let kept = denied[..denied.len().min(MAX_UNKNOWN_KEPT)].to_vec();
 
     if !asked.dry_run {
@@ -99,22 +99,27 @@ pub(super) async fn ask(coalition: &Coalition, partner: &Partner, asked: PortalR
 }
 
 impl PortalRequest {
-    async fn meaning(&self, published: Arc<Published>, partner: Organisation) -> Result<Meaning> {
+    async fn meaning(
+        &self,
+        coalition: &Coalition,
+        published: Arc<Published>,
+        partner: Organisation,
+    ) -> Result<Meaning> {
         let check = |field, names: &[String]| {
             check_request(field, names, self.members.as_deref(), self.ttl)
                 .map_err(|it| Kind::BadRequest.because(it))
         };
-        let meaning = match (self.concepts.clone(), self.text.clone()) {
+        let scheduler = &coalition.service.scheduler;
+        match (self.concepts.clone(), self.text.clone()) {
             (Some(names), None) => {
                 check("concepts", &names)?;
-                tokio::task::spawn_blocking(move || Meaning::of_names(&published.vocabulary.ontology, &names))
+                scheduler.run(move |_| Ok(Meaning::of_names(&published.vocabulary.ontology, &names))).await
             }
             (None, Some(text)) => {
                 check_text("text", &text).and(check("text", &[String::new()]))?;
-                tokio::task::spawn_blocking(move || Meaning::of_text(&published, partner, &text))
+                scheduler.run(move |_| Ok(Meaning::of_text(&published, partner, &text))).await
             }
-            _ => return Err(Kind::BadRequest.because("give either `concepts` or `text`")),
-        };
-        Ok(meaning.await?)
+            _ => Err(Kind::BadRequest.because("give either `concepts` or `text`")),
+        }
     }
 }

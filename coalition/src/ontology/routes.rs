@@ -76,10 +76,12 @@ async fn whole(
     check_reader(&coalition, &request)?;
     let (vocabulary, syntax) = (Arc::clone(&coalition.published().vocabulary), export.format);
     let version = vocabulary.version;
-    let text = spawn_blocking(move || match syntax {
-        Syntax::Json => vocabulary.json.clone(),
-        Syntax::Yaml => vocabulary.as_yaml().to_owned(),
-        Syntax::Turtle => vocabulary.as_turtle().to_owned(),
+    let text = coalition.service.scheduler.run(move |_| {
+        Ok(match syntax {
+            Syntax::Json => vocabulary.json.clone(),
+            Syntax::Yaml => vocabulary.as_yaml().to_owned(),
+            Syntax::Turtle => vocabulary.as_turtle().to_owned(),
+        })
     });
     let text = text.await?;
     Ok(HttpResponse::Ok().insert_header(etag(version)).content_type(syntax.media_type()).body(text))

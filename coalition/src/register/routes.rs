@@ -52,7 +52,6 @@ async fn search(
     paging: Query<Paging>,
 ) -> Result<Json<Page<Found>>> {
     let (viewer, published) = (viewer(&coalition, &request).await?, coalition.published());
-    tokio::task::spawn_blocking(move || super::search::search(&published, &viewer, &search.q, &paging))
-        .await?
-        .map(Json)
+    let scheduler = &coalition.service.scheduler;
+    scheduler.run(move |_| super::search::search(&published, &viewer, &search.q, &paging)).await.map(Json)
 }

@@ -71,9 +71,15 @@ impl<'a> Batch<'a> {
     }
 
     /// In order, up to and including the one that ends the batch.
-    pub(super) fn decide(&self, defaults: &Parts<'_>, judge: &Judge<'_>) -> Vec<Decision> {
+    pub(super) fn decide(
+        &self,
+        defaults: &Parts<'_>,
+        judge: &Judge<'_>,
+        mut step: impl FnMut() -> Result<()>,
+    ) -> Result<Vec<Decision>> {
         let mut decisions = Vec::with_capacity(self.items.len());
         for question in self.questions(defaults) {
+            step()?;
             let next = question.map_or_else(|fault| judge.reject(fault), |question| judge.decide(&question));
             let is_last = self.semantic.stops_at(next.decision);
             decisions.push(next);
@@ -81,7 +87,7 @@ impl<'a> Batch<'a> {
                 break;
             }
         }
-        decisions
+        Ok(decisions)
     }
 }
 

@@ -78,11 +78,21 @@ impl<'a> Request<'a> {
     }
 
     pub(crate) fn answer(&self, decider: Decider<'_>, holders: &Holders) -> Result<impl Serialize> {
+        self.answer_in_steps(decider, holders, &mut || Ok(()))
+    }
+
+    /// Calls `step` before each check of a batch or a search, and gives up if that fails.
+    pub(super) fn answer_in_steps(
+        &self,
+        decider: Decider<'_>,
+        holders: &Holders,
+        step: &mut dyn FnMut() -> Result<()>,
+    ) -> Result<Response<'_>> {
         let judge = Judge { decider, holders, explains: self.explains };
         Ok(match &self.form {
             Form::Single => Response::Single(judge.decide(&self.parts.question(Filling::Nothing)?)),
-            Form::Batch(batch) => Response::Batch { evaluations: batch.decide(&self.parts, &judge) },
-            Form::Search(search) => Response::Search(search.run(&self.parts, &judge)?),
+            Form::Batch(batch) => Response::Batch { evaluations: batch.decide(&self.parts, &judge, step)? },
+            Form::Search(search) => Response::Search(search.run(&self.parts, &judge, step)?),
         })
     }
 }

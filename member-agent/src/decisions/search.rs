@@ -50,11 +50,21 @@ impl Search {
         parts.question(Filling::Blank(self.sought))
     }
 
-    pub(super) fn run<'a>(&self, parts: &'a Parts<'a>, judge: &Judge<'_>) -> Result<Results<'a>> {
+    pub(super) fn run<'a>(
+        &self,
+        parts: &'a Parts<'a>,
+        judge: &Judge<'_>,
+        step: impl FnMut() -> Result<()>,
+    ) -> Result<Results<'a>> {
         let question = self.question(parts)?;
         let pager = Pager::new(self.sought, &question, self.page.as_ref())?;
-        let Found { items, next } =
-            judge.decider_for(&question).search(self.sought, &question, pager.after.as_deref(), pager.limit);
+        let Found { items, next } = judge.decider_for(&question).try_search(
+            self.sought,
+            &question,
+            pager.after.as_deref(),
+            pager.limit,
+            step,
+        )?;
         let item = |found| match self.sought {
             Sought::Subject => Item::Entity { kind: question.subject.entity.kind, id: found },
             Sought::Resource => Item::Entity { kind: question.resource.entity.kind, id: found },

@@ -3,12 +3,11 @@
 use std::sync::Arc;
 
 use coalition_engine::StaffMember;
-use coalition_service::{Kind, Result, clock};
-use tokio::runtime::Handle;
+use coalition_service::{Kind, Result, Turn, clock};
 
 use super::holders::Holders;
 use super::request::{Endpoint, Request};
-use crate::agent::Agent;
+use crate::agent::{Agent, State};
 
 /// Even parsing a longer body is left to another thread.
 const MAX_LIGHT_BYTES: usize = 16 << 10;
@@ -23,15 +22,22 @@ pub(crate) async fn serve(
     if body.len() <= MAX_LIGHT_BYTES {
         let request = Request::read(endpoint, &body, explain)?;
         if request.is_light() {
-            return answer(agent, &request).await;
+            let (state, holders) = look_up(agent, &request).await?;
+            return Ok(serde_json::to_vec(&request.answer(state.snapshot.decider(clock::now()), &holders)?)?);
         }
     }
-    let (agent, runtime) = (Arc::clone(agent), Handle::current());
-    let work = move || runtime.block_on(answer(&agent, &Request::read(endpoint, &body, explain)?));
-    tokio::task::spawn_blocking(work).await?
+    let shared = Arc::clone(agent);
+    let job = move |turn: &mut Turn| {
+        let request = Request::read(endpoint, &body, explain)?;
+        let (state, holders) = turn.wait_for(look_up(&shared, &request))?;
+        let decider = state.snapshot.decider(clock::now());
+        Ok(serde_json::to_vec(&request.answer_in_steps(decider, &holders, &mut || turn.step())?)?)
+    };
+    // Boxed, or its state would be part of every light request's future.
+    Box::pin(agent.service.scheduler.run(job)).await
 }
 
-async fn answer(agent: &Agent, request: &Request<'_>) -> Result<Vec<u8>> {
+async fn look_up(agent: &Agent, request: &Request<'_>) -> Result<(Arc<State>, Holders)> {
     // The policy is read before the grants. So if it is a new one, so is whatever it revoked.
     let state = agent.state();
     if agent.membership.is_some() && state.snapshot.policy().decides_by_concepts() {
@@ -40,7 +46,7 @@ async fn answer(agent: &Agent, request: &Request<'_>) -> Result<Vec<u8>> {
     }
     check_no_leaver(agent, request)?;
     let holders = Holders::of(agent, &state, request.questions()).await?;
-    Ok(serde_json::to_vec(&request.answer(state.snapshot.decider(clock::now()), &holders)?)?)
+    Ok((state, holders))
 }
 
 /// The policy in memory still has a user whose removal could not be stored.

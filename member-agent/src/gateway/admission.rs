@@ -5,7 +5,7 @@ use std::sync::Arc;
 use actix_web::HttpRequest;
 use coalition_engine::Properties;
 use coalition_protocol::AccessToken;
-use coalition_service::http::bearer;
+use coalition_service::http::{bearer, identify};
 use coalition_service::{Kind, Result, clock};
 use percent_encoding::percent_decode_str;
 use serde_json::json;
@@ -35,7 +35,9 @@ impl Admission {
         let missing =
             || Kind::Unauthenticated.because("send a grant's access token as `Authorization: Bearer TOKEN`");
         let (token, state) = (bearer(request).ok_or_else(missing)?, self.agent.state());
-        Ok(Holder { bearer: self.bearers.of(&self.agent, &state, token).await?, state })
+        let bearer = self.bearers.of(&self.agent, &state, token).await?;
+        identify(&bearer.token.organisation);
+        Ok(Holder { bearer, state })
     }
 }
 

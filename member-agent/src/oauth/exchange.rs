@@ -59,6 +59,7 @@ pub(super) async fn exchange(
 ) -> Result<Exchanged, OAuthError> {
     let (SignedIn { staff, issued_token_type }, state) = (signed_in, agent.state());
     let actor = Actor::new(format_args!("user:{}", staff.user));
+    coalition_service::http::identify(actor.as_str());
     agent.service.limits.members.check(actor.as_str())?;
 
     let provider = provider(form)?;

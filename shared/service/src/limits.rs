@@ -189,11 +189,16 @@ impl Limits {
 }
 
 /// One IPv6 host commonly has a whole /64 to itself.
+pub(crate) fn network_of(address: IpAddr) -> IpAddr {
+    match address.to_canonical() {
+        IpAddr::V6(address) => std::net::Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into(),
+        address => address,
+    }
+}
+
 fn network(address: Option<IpAddr>) -> String {
-    match address.map(|address| address.to_canonical()) {
-        Some(IpAddr::V6(address)) => {
-            format!("{}/64", std::net::Ipv6Addr::from_bits(address.to_bits() >> 64 << 64))
-        }
+    match address.map(network_of) {
+        Some(IpAddr::V6(network)) => format!("{network}/64"),
         Some(address) => address.to_string(),
         None => "unknown".to_owned(),
     }

@@ -39,6 +39,8 @@ impl Running {
             running.spawn(service.database.clone().keep_up());
         }
         running.spawn(clock_checkpoints::keep_storing(service.database.clone()));
+        let swept = Arc::clone(&service);
+        running.spawn(async move { swept.connections.keep_sweeping().await });
         running.spawn(tidy(service));
         Ok(running)
     }
@@ -135,6 +137,7 @@ async fn tidy(service: Arc<Service>) {
     loop {
         tokio::time::sleep(Duration::from_secs(60)).await;
         service.limits.forget_idle();
+        service.scheduler.forget_idle();
         let pruned = async {
             let mut transaction = service.database.write().await?;
             spent_ids::prune(&mut transaction, clock::settled()).await?;

@@ -12,10 +12,12 @@ use coalition_protocol::{BaseUrl, Delivery, Envelope, LIFETIME, Message, Party, 
 use futures_util::future::join_all;
 
 use crate::audit::Actor;
+use crate::connections::{ConnectionOptions, Connections};
 use crate::database::{Database, Dialect, Transaction};
 use crate::keys::{Keys, Stage, Step, Terms};
 use crate::limits::{LimitOptions, Limits};
 use crate::metrics::Metrics;
+use crate::scheduler::Scheduler;
 use crate::secrets::{Vault, keyed_hash};
 use crate::section::Section;
 use crate::tokens::{Scope, Tokens};
@@ -51,6 +53,8 @@ pub struct ServerOptions {
     pub trust: TrustOptions,
     #[command(flatten)]
     limits: LimitOptions,
+    #[command(flatten)]
+    connections: ConnectionOptions,
 }
 
 /// What sets one of the two servers apart.
@@ -81,6 +85,10 @@ pub struct Service {
     pub trust: Trust,
     pub tokens: Arc<Tokens>,
     pub limits: Limits,
+    /// Those that its listeners have open.
+    pub connections: Connections,
+    /// Runs searches and other long work that only reads.
+    pub scheduler: Scheduler,
     _folder_lock: File,
 }
 
@@ -115,6 +123,7 @@ impl Service {
         // A certificate is for the public name, so with TLS the commands must use that too.
         folder.set_url(&if listener.tls.is_some() { url.clone() } else { listener.local_url()? })?;
 
+        let metrics = Metrics::new();
         let service = Self {
             program,
             member: OnceLock::new(),
@@ -128,7 +137,9 @@ impl Service {
             keys,
             client: Client::new(trust.clone())?,
             trust,
-            metrics: Metrics::new(),
+            connections: Connections::new(&options.connections, &metrics),
+            scheduler: Scheduler::new(&metrics),
+            metrics,
             shutdown: Shutdown::default(),
             _folder_lock: folder_lock,
         };

@@ -4,6 +4,7 @@
 
 mod batches;
 mod evaluation;
+mod long_jobs;
 mod office;
 mod outsiders;
 mod searches;

@@ -10,6 +10,7 @@ mod clocks;
 mod coalition_disk;
 mod commands;
 mod conflicts;
+mod connections;
 mod directory;
 mod edits;
 mod entries;

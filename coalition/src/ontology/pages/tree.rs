@@ -6,7 +6,6 @@ use actix_web::web::Data;
 use coalition_service::pages::{Rendered, Visit, count, empty, table};
 use itertools::Itertools;
 use maud::{Markup, html};
-use tokio::task::spawn_blocking;
 
 use super::{GRAPH, HISTORY, IMPORT, NEW};
 use crate::coalition::Coalition;
@@ -30,7 +29,7 @@ pub(super) async fn page(visit: Visit, coalition: Data<Coalition>) -> Rendered {
     let listed = if text.is_empty() {
         vocabulary.roots().to_vec()
     } else {
-        spawn_blocking(move || find(&within, &text)).await?
+        visit.service.scheduler.run(move |_| Ok(find(&within, &text))).await?
     };
     let page = visit.paging().slice(listed)?;
     let content = html! {

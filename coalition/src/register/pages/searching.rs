@@ -5,7 +5,6 @@ use std::sync::Arc;
 use actix_web::web::Data;
 use coalition_service::pages::{Rendered, Visit, count, empty, names, table};
 use maud::{Markup, html};
-use tokio::task::spawn_blocking;
 
 use super::{request_button, viewer};
 use crate::coalition::{Coalition, Published};
@@ -23,7 +22,7 @@ pub(super) async fn page(visit: Visit, coalition: Data<Coalition>) -> Rendered {
         (query.get("q").to_owned(), visit.paging(), Arc::clone(&published), viewer.clone());
     let below = match text.is_empty() {
         true => overview(&published, &viewer),
-        false => match spawn_blocking(move || search(&within, &seeker, &text, &paging)).await? {
+        false => match visit.service.scheduler.run(move |_| search(&within, &seeker, &text, &paging)).await {
             Ok(found) if found.items.is_empty() => empty(
                 "No concept fits these words",
                 html! { "Try other words, or " a href=(CONCEPTS) { "browse what is offered" } "." },

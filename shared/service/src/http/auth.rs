@@ -11,6 +11,7 @@ use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 
 use crate::audit::Actor;
+use crate::connections::identify;
 use crate::tokens::{Caller, Scope};
 use crate::{Failure, Kind, Result, Service};
 
@@ -43,6 +44,10 @@ impl Service {
                 .because("send the admin token or a named token as `Authorization: Bearer TOKEN`")
         };
         let caller = self.tokens.identify(token.ok_or_else(missing)?)?;
+        match &caller {
+            Caller::Root => identify("admin"),
+            Caller::Named(token) => identify(("token", &token.name)),
+        }
         if matches!(caller, Caller::Named(_)) && scope != Scope::Decide {
             self.limits.members.check(caller.actor().as_str())?;
         }

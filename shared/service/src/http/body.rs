@@ -1,21 +1,26 @@
-//! A request's body, read only once the handler asks, so only after its caller is authenticated.
+//! A request's body, read only once the handler asks, and counted against its caller's share while it arrives.
 
 use std::future::{Ready, ready};
 use std::time::Duration;
 
 use actix_web::dev::Payload;
 use actix_web::http::header::CONTENT_LENGTH;
+use actix_web::web::Bytes;
 use actix_web::{FromRequest, HttpRequest, HttpResponse};
 use coalition_engine::{MAX_DOCUMENT_BYTES, decode};
 use coalition_protocol::Signed;
 use futures_util::StreamExt;
 use serde::de::DeserializeOwned;
+use tokio::time::{Instant, timeout_at};
 
+use crate::connections::Connection;
 use crate::{Failure, Kind, Result};
 
 const MAX_JSON_BYTES: usize = 1 << 20;
-const MAX_MESSAGE_BYTES: usize = 4 << 20;
+/// The largest signed message that a server takes from another.
+pub const MAX_MESSAGE_BYTES: usize = 4 << 20;
 const MAX_READING_TIME: Duration = Duration::from_secs(60);
+const MAX_STRANGERS_PAUSE: Duration = Duration::from_secs(10);
 
 pub struct Body {
     payload: Payload,
@@ -63,20 +68,40 @@ impl Body {
         if self.declared_length.is_some_and(|length| length > limit) {
             return Err(too_large());
         }
-        let read = async {
-            let mut bytes = Vec::new();
-            while let Some(chunk) = self.payload.next().await {
-                let chunk =
-                    chunk.map_err(|error| Kind::BadRequest.because(format!("unreadable body: {error}")))?;
-                if bytes.len() + chunk.len() > limit {
-                    return Err(too_large());
-                }
-                bytes.extend_from_slice(&chunk);
+        let connection = Connection::current();
+        let deadline = Instant::now() + MAX_READING_TIME;
+        let mut bytes = Vec::new();
+        while let Some(chunk) = self.next_chunk(deadline, connection.as_deref()).await? {
+            if bytes.len() + chunk.len() > limit {
+                return Err(too_large());
             }
-            Ok(bytes)
-        };
-        let too_slow = |_| Kind::TooSlow.because("the body took over a minute to arrive");
-        tokio::time::timeout(MAX_READING_TIME, read).await.map_err(too_slow)?
+            bytes.extend_from_slice(&chunk);
+            if let Some(connection) = &connection {
+                connection.hold_body(bytes.len());
+            }
+        }
+        if let Some(connection) = &connection {
+            connection.finish_body();
+        }
+        Ok(bytes)
+    }
+
+    async fn next_chunk(
+        &mut self,
+        deadline: Instant,
+        connection: Option<&Connection>,
+    ) -> Result<Option<Bytes>> {
+        let is_stranger = connection.is_some_and(|connection| connection.caller().is_none());
+        let until = if is_stranger { deadline.min(Instant::now() + MAX_STRANGERS_PAUSE) } else { deadline };
+        match timeout_at(until, self.payload.next()).await {
+            Ok(chunk) => chunk
+                .transpose()
+                .map_err(|error| Kind::BadRequest.because(format!("unreadable body: {error}"))),
+            Err(_) if until == deadline => {
+                Err(Kind::TooSlow.because("the body took over a minute to arrive"))
+            }
+            Err(_) => Err(Kind::TooSlow.because("nothing of the body arrived for 10 seconds")),
+        }
     }
 }
 

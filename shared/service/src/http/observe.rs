@@ -15,6 +15,7 @@ use tracing::{Instrument, Level, Span};
 use uuid::Uuid;
 
 use super::auth::{bearer, peer};
+use super::exchange::{AnswerBody, Exchange};
 use super::{Purpose, freshness};
 use crate::Service;
 use crate::telemetry::{REQUEST_ID, REQUEST_ID_HEADER};
@@ -34,11 +35,12 @@ pub(super) async fn observe(
     service: Data<Service>,
     request: ServiceRequest,
     next: Next<impl MessageBody + 'static>,
-) -> actix_web::Result<ServiceResponse> {
+) -> actix_web::Result<ServiceResponse<AnswerBody>> {
     let given = request.headers().get(ID_HEADER).and_then(|id| id.to_str().ok());
     let given = given.filter(|id| (1..=MAX_ID_BYTES).contains(&id.len()));
     let request_id = given.map_or_else(|| Uuid::new_v4().into(), str::to_owned);
     let (started, path) = (Instant::now(), request.match_info().as_str());
+    let exchange = Exchange::begin(purpose, started);
     let is_decision = path.starts_with(DECISIONS);
     // A span costs about as much as a decision does.
     let is_hurried = purpose == Purpose::Gateway || ROUTINE_PREFIXES.iter().any(|it| path.starts_with(it));
@@ -74,7 +76,7 @@ pub(super) async fn observe(
             response.headers_mut().insert(name, value);
         }
     }
-    Ok(response)
+    Ok(exchange.answer(response))
 }
 
 /// Counts this server's own refusals against the address that drew them, and says whether they are a

@@ -15,7 +15,7 @@ use super::failure::{PageFailure, Rendered};
 use super::form::{CSRF, Form};
 use super::sessions::{self, Holder, Visitor};
 use crate::audit::Actor;
-use crate::http::{Body, peer};
+use crate::http::{Body, identify, peer};
 use crate::secrets::random_token;
 use crate::tokens::{Caller, Scope};
 use crate::{Kind, Result, Service, clock};
@@ -55,6 +55,12 @@ impl Visit {
                 (visit.secret, visit.visitor) =
                     (secret, holder.map_or(Visitor::Anonymous, |it| it.visitor(&visit.service)));
             }
+        }
+        // A partner may not have been approved yet, and counts as a stranger here.
+        if let Some(actor) =
+            visit.visitor.actor().filter(|_| !matches!(visit.visitor, Visitor::Partner { .. }))
+        {
+            identify(actor.as_str());
         }
         match (&visit.visitor, visit.visitor.actor()) {
             (Visitor::Token(Caller::Root), _) => {}
