@@ -16,6 +16,7 @@ use tokio::sync::{Notify, watch};
 use crate::issuer::SignIn;
 use crate::name_history::NameHistory;
 use crate::pending_recheck::PendingRecheck;
+use crate::publication_status::PublicationStatus;
 use crate::restrictions::{Restrictions, UnstoredRestrictions};
 use crate::suggester::Suggester;
 
@@ -41,6 +42,7 @@ pub(crate) struct Agent {
     /// Wakes the loops that send revocations.
     pub(crate) revocations_queued: watch::Sender<()>,
     pub(crate) suggester: Suggester,
+    pub(crate) publication: PublicationStatus,
     /// Wakes the loop that gives reservations back.
     pub(crate) unsettled: Notify,
     /// The latest policy version whose offers the coalition has, or could not be told of.

@@ -18,6 +18,7 @@ use crate::agent::{Agent, State};
 use crate::gateway::{Admission, BoundGateway, Gateway, GatewayOptions};
 use crate::issuer::SignIn;
 use crate::policy::PolicyFile;
+use crate::publication_status::PublicationStatus;
 use crate::settings::Settings;
 use crate::{
     asking, change, decisions, edits, emergencies, gateway, grants, keys, lodging, mappings, membership,
@@ -179,6 +180,7 @@ async fn restore(
     }
     let agent = Arc::new(Agent {
         lineage_key,
+        publication: PublicationStatus::new(&service),
         token_algorithm: options.token_algorithm,
         state: ArcSwap::from_pointee(State::empty()?),
         service,

@@ -37,6 +37,9 @@ impl Apply {
         let applied: Applied =
             remote.send(request.body(file.text.clone())).await.map_err(|error| file.explain(error))?;
         file.show(&applied.warnings);
+        if let Some(cause) = &applied.unpublished {
+            eprintln!("warning: the policy is in force, but its offers are not published: {}", plain(cause));
+        }
         if self.format.json {
             return print_json(&applied);
         }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use coalition_service::cli::print;
 
 use super::policy_files;
+use crate::offer_limit;
 
 #[derive(clap::Args)]
 pub(super) struct Check {
@@ -18,6 +19,7 @@ pub(super) struct Check {
 impl Check {
     pub(super) fn run(self) -> anyhow::Result<()> {
         let snapshot = policy_files::read(&self.policy, &self.ontology)?;
+        offer_limit::check(&snapshot.offers())?;
         print(format!("{} is valid: {}.", self.policy.display(), snapshot.policy().summary()))
     }
 }

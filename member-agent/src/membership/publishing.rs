@@ -40,6 +40,7 @@ pub(crate) async fn keep_published(agent: Arc<Agent>) {
         let state_read_at = Instant::now();
         let state = agent.state();
         let result = publish_if_different(&agent, &state, &mut sent).await;
+        agent.publication.note(&agent.service, &result).await;
         if state.directory.is_some() {
             agent.announced.send_replace(Some(state.policy_version));
         }
@@ -100,6 +101,7 @@ async fn publish_if_different(
     if is_listed && is_widening_known && !must_announce && !sent.lacks_any_of(&reports, directory.number) {
         return Ok(());
     }
+    crate::offer_limit::check(&publication.offers)?;
 
     let mut publication = ExtendedPublication::new(publication, reports);
     publication.agent = Some(software);

@@ -12,6 +12,7 @@ use coalition_service::cli::SourceFile;
 use super::{Draft, HISTORY, Replacement};
 use crate::agent::Agent;
 use crate::change::Change;
+use crate::offer_limit;
 use crate::transition::{Recheck, Transition};
 
 /// The ontology comes only once the agent has opened its database, or joined.
@@ -65,6 +66,12 @@ impl PolicyFile {
         // The stored ontology may be out of date, and what it broke is not this file's doing.
         let compiled = compilation.accept(Tolerance::NOTHING.unknown_concepts().faults_of(&from.snapshot));
         let compiled = compiled.context("the policy file cannot be loaded")?;
+        let publishable = if agent.membership.is_some() && from.ontology().is_none() {
+            offer_limit::check_without_ontology(&compiled.value)
+        } else {
+            offer_limit::check_change(&from.snapshot, &compiled.value)
+        };
+        publishable.context("the policy file cannot be loaded")?;
         let replacement = Replacement::plan(agent, Arc::clone(from), draft, compiled).await?;
         for problem in replacement.warnings.iter() {
             tracing::warn!(%problem, "the policy needs attention");

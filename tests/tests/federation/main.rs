@@ -23,6 +23,7 @@ mod issuer;
 mod issuer_keys;
 mod joining;
 mod keys;
+mod large_offers;
 mod leavers;
 mod logging;
 mod messages;

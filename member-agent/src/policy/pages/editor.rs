@@ -41,6 +41,7 @@ fn page(visit: &Visit, agent: &Agent, form: &Form) -> Rendered {
             p.lead { "Version " (state.policy_version) " is in force: " (state.snapshot.policy().summary()) "." }
             a.button href=(HISTORY) { "History" }
         }
+        @if let Some(cause) = agent.publication.failure() { (notice(Tone::Bad, html! { "This member's offers are not published: " (cause) })) }
         @if let Some(failure) = form.failure() { (problems(&failure.problems, Some(form.raw("text")))) }
         section.card { (visit.upload(POLICY, fields)) }
     };
