@@ -47,6 +47,15 @@ pub struct Options {
     /// A new invitation for this member, to join again with a fresh key and all its data; ignored once redeemed
     #[arg(long, env = "REJOIN", value_name = "INVITATION", hide_env_values = true)]
     rejoin: Option<String>,
+    /// With --rejoin: a key of this member's coalition that the agent cannot trace to one that it knows
+    #[arg(
+        long,
+        env = "COALITION_KEY",
+        value_name = "FINGERPRINT",
+        requires = "rejoin",
+        allow_hyphen_values = true
+    )]
+    coalition_key: Option<String>,
     /// A file with the gateway's `upstreams` and the staff's `sign_in`
     #[arg(long, env = "SETTINGS", value_name = "FILE")]
     settings: Option<PathBuf>,
@@ -160,7 +169,7 @@ async fn restore(
     gateway_url: Option<BaseUrl>,
 ) -> anyhow::Result<Arc<Agent>> {
     if let Some(invitation) = &options.rejoin {
-        membership::rejoin(&service, invitation).await?;
+        membership::rejoin(&service, invitation, options.coalition_key.as_deref()).await?;
     }
     let membership = membership::stored_or_join(&service, options.join.as_deref()).await?;
     if let Some(membership) = &membership {

@@ -119,7 +119,12 @@ async fn refresh(agent: &Arc<Agent>, latest: &watch::Sender<Option<Received>>) -
     ensure!(is_whole, "the directory came without the ontology that it names");
     if unstored.is_none_or(|unstored| unstored.directory.number < number) {
         agent.restrictions.update(|restrictions| restrictions.directory = Some(Arc::clone(&directory)));
-        latest.send_replace(Some(Received { directory, signed: update.directory, ontology }));
+        latest.send_replace(Some(Received {
+            directory,
+            signed: update.directory,
+            succession: update.succession,
+            ontology,
+        }));
     }
     let _ = tokio::time::timeout(LONGEST_WAIT_FOR_STORING, until_settled(agent, number)).await;
     Ok(())

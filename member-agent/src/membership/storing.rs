@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use anyhow::ensure;
 use coalition_engine::{Compilation, Ontology, Snapshot};
-use coalition_protocol::{Directory, ExtendedDirectory, Party, Signed, digest};
+use coalition_protocol::{Directory, Endorsement, ExtendedDirectory, Party, PublicKey, Signed, digest};
 use coalition_service::audit::{self, Actor};
 use coalition_service::database::{Connection, Transaction};
 use coalition_service::{Kind, Result, clock, state};
 use serde_json::json;
 use tokio::task::spawn_blocking;
 
+use super::coalition_keys;
 use crate::agent::{Agent, Membership, State};
 use crate::change::Change;
 use crate::policy;
@@ -27,6 +28,7 @@ const MAX_AUDITED_WIDENINGS: usize = 1_000;
 pub(super) struct Received {
     pub(super) directory: Arc<ExtendedDirectory>,
     pub(super) signed: Signed,
+    pub(super) succession: Vec<Endorsement>,
     /// Nothing if the agent had stored it when it asked.
     pub(super) ontology: Option<Arc<str>>,
 }
@@ -52,6 +54,16 @@ pub(crate) async fn stored_directory(
     Ok((Some(directory), Some(ontology.map_err(damaged)?)))
 }
 
+/// The coalition's keys, as the stored directory lists them. None if that is missing or damaged.
+pub(super) async fn stored_keys(
+    connection: &mut Connection,
+    membership: &Membership,
+) -> Result<Vec<PublicKey>> {
+    let signed = state::get::<Signed>(connection, DIRECTORY).await?;
+    let directory = signed.and_then(|signed| Directory::reopen(&signed, &membership.coalition_keys).ok());
+    Ok(directory.map(|directory| directory.keys).unwrap_or_default())
+}
+
 /// The coalition may have been restored to an earlier number, or to earlier keys.
 pub(super) async fn forget_directory(connection: &mut Connection) -> Result<()> {
     state::remove(connection, VALID_UNTIL).await?;
@@ -63,6 +75,7 @@ pub(super) async fn store(agent: &Arc<Agent>, received: &Received) -> Result<()>
     let Some(effects) = effects else { return Ok(()) };
     let mut transaction = transition.write().await?;
     state::set(&mut transaction, DIRECTORY, &received.signed).await?;
+    coalition_keys::note(&mut transaction, &received.directory.keys, &received.succession).await?;
     let valid_until = effects.next.directory()?.valid_until;
     if valid_until == received.directory.valid_until {
         state::remove(&mut transaction, VALID_UNTIL).await?;

@@ -1,7 +1,7 @@
 //! A member that lost its key or its data, and is invited again.
 
 use coalition_protocol::path;
-use coalition_tests::{ScriptedMember, summary};
+use coalition_tests::{Coalition, ScriptedMember, summary, text};
 
 use crate::example::*;
 
@@ -59,4 +59,86 @@ fn a_member_that_a_restored_coalition_forgot_joins_again_with_all_its_data() {
         assert_eq!(summary(&jn.ask("carol", &["inspection"])), "qd denied inspection:conflict");
         assert_eq!(coalition_tests::column(&qd.list("/api/v1/keys"), "stage"), ["retired", "signing"]);
     }
+}
+
+fn rotate(coalition: &Coalition) {
+    for step in ["publish", "switch", "retire?force=true"] {
+        coalition.post(&format!("/api/v1/keys/{step}")).ok();
+    }
+}
+
+#[test]
+fn another_coalitions_invitation_is_refused_before_any_key_is_replaced() {
+    let (ours, jn, mut qd) = with_jn_and_qd();
+    let answer = jn.obtain("alice", "query");
+    let keys = qd.list("/api/v1/keys");
+    let other = coalition();
+    rotate(&other);
+    let flags = qd.flags.clone();
+
+    qd.kill();
+    qd.flags.extend(["--rejoin".to_owned(), other.invite("qd")]);
+    assert!(qd.try_start().is_err() && qd.log().contains("from another coalition"));
+    assert!(other.list("/api/v1/members").is_empty());
+
+    qd.flags = flags;
+    qd.start();
+    assert_eq!(qd.list("/api/v1/keys"), keys);
+    assert!(qd.honours(&answer) && ours.audited("member.rejoined").is_empty());
+}
+
+#[test]
+fn a_member_rejoins_a_coalition_that_changed_its_keys_and_its_address_meanwhile() {
+    let (mut coalition, mut qd) = with_qd();
+    qd.kill();
+    rotate(&coalition);
+    rotate(&coalition);
+    coalition.kill();
+    coalition.start_on_another_port();
+
+    qd.flags.extend(["--rejoin".to_owned(), coalition.invite("qd")]);
+    qd.start();
+    assert_eq!(summary(&coalition.add_partner("Acme").ask(&["query"])), "qd granted browse");
+}
+
+#[test]
+fn a_member_rejoins_a_coalition_that_was_restored_to_keys_from_before_it_joined() {
+    let mut coalition = coalition();
+    coalition.run(&["backup", "copy"]).ok();
+    rotate(&coalition);
+    rotate(&coalition);
+    let mut qd = coalition.admit("qd", QD, &[]);
+    qd.kill();
+    coalition.flags.extend(["--directory-number", "100"].map(str::to_owned));
+    crate::backup::restore(&mut coalition);
+    rotate(&coalition);
+
+    qd.flags.extend(["--rejoin".to_owned(), coalition.invite("qd")]);
+    qd.start();
+    assert_eq!(summary(&coalition.add_partner("Acme").ask(&["query"])), "qd granted browse");
+}
+
+#[test]
+fn an_operator_can_vouch_for_the_one_key_of_a_coalition_that_lost_all_its_data() {
+    let (_lost, mut qd) = with_qd();
+    let rebuilt = coalition();
+    qd.kill();
+    qd.flags.extend(["--rejoin", &rebuilt.invite("qd"), "--coalition-key", "another"].map(str::to_owned));
+    assert!(qd.try_start().is_err());
+
+    *qd.flags.last_mut().unwrap() = text(&rebuilt.list("/api/v1/keys")[0]["fingerprint"]).to_owned();
+    qd.start();
+    assert_eq!(summary(&rebuilt.add_partner("Acme").ask(&["query"])), "qd granted browse");
+}
+
+#[test]
+fn an_ignored_join_is_logged_without_its_secret() {
+    let (_coalition, mut qd) = with_qd();
+    qd.restart();
+    assert!(qd.log().contains("`--join` is ignored") && !qd.log().contains("names another"));
+
+    let invitation = coalition().invite("qd");
+    *qd.flags.last_mut().unwrap() = invitation.clone();
+    qd.restart();
+    assert!(qd.log().contains("names another") && !qd.log().contains(&invitation));
 }

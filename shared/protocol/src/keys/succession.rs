@@ -42,4 +42,17 @@ impl Endorsement {
         }
         reached
     }
+
+    /// The keys from which a chain, oldest first, leads to any of the `present` ones. Anyone can endorse any key, so
+    /// this means something only for a chain that came from the holder of those.
+    pub fn trace_back(chain: &[Self], present: &[PublicKey]) -> Vec<PublicKey> {
+        let mut earlier = Vec::new();
+        for link in chain.iter().rev() {
+            let Ok(Claims { by, .. }) = link.0.unverified() else { continue };
+            if link.successor(|_| true).is_some_and(|key| present.contains(&key) || earlier.contains(&key)) {
+                earlier.push(by);
+            }
+        }
+        earlier
+    }
 }
