@@ -28,6 +28,7 @@ mod leavers;
 mod logging;
 mod messages;
 mod metrics;
+mod mixed_versions;
 mod named_tokens;
 mod offline;
 mod ontology;
