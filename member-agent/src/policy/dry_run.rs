@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use coalition_engine::{Impact, LiveGrants, OutsiderImpact};
-use coalition_service::Result;
+use coalition_service::{Result, Scheduler};
 use tokio::task::spawn_blocking;
 
 use crate::agent::Agent;
@@ -18,7 +18,12 @@ pub(crate) struct DryRun {
 }
 
 impl DryRun {
+    /// If the client leaves, no further stage begins.
     pub(crate) async fn of(agent: &Agent, effects: Effects) -> Result<Self> {
+        Scheduler::while_wanted(Self::work_out(agent, effects)).await
+    }
+
+    async fn work_out(agent: &Agent, effects: Effects) -> Result<Self> {
         let before = Arc::clone(&effects.from.snapshot);
         let after = Arc::clone(&effects.next.snapshot);
         let withdrawn = effects.preview(agent).await?;
@@ -32,8 +37,9 @@ impl DryRun {
             }
         })
         .await?;
-        let compare = move || (after.impact_since(&before), OutsiderImpact::between(&before, &after, &live));
-        let (impact, outsiders) = spawn_blocking(compare).await?;
+        let [earlier, later] = [&before, &after].map(Arc::clone);
+        let impact = spawn_blocking(move || later.impact_since(&earlier)).await?;
+        let outsiders = spawn_blocking(move || OutsiderImpact::between(&before, &after, &live)).await?;
         Ok(Self { impact, outsiders, withdrawn })
     }
 }

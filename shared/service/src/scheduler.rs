@@ -64,8 +64,7 @@ impl Scheduler {
         &self,
         job: impl FnOnce(&mut Turn) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let connection = Connection::current();
-        let share = self.share_of(connection.as_ref().and_then(|connection| connection.caller()));
+        let share = self.share_of(Connection::current().and_then(|connection| connection.caller()));
         let (_waiting, wanted) = watch::channel(());
         let done = async {
             let begun_permit = acquire(&share.begun).await?;
@@ -83,14 +82,19 @@ impl Scheduler {
             };
             tokio::task::spawn_blocking(move || job(&mut turn)).await?
         };
-        let Some(connection) = connection else { return done.await };
+        Self::while_wanted(done).await
+    }
+
+    /// Awaits `work`, which must change nothing, and drops it if the client of the request being served leaves.
+    pub async fn while_wanted<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
+        let Some(connection) = Connection::current() else { return work.await };
         let given_up = async {
             connection.client_left().await;
             tokio::time::sleep(HALF_CLOSE_GRACE).await;
         };
         tokio::select! {
             biased;
-            result = done => result,
+            result = work => result,
             () = given_up => Err(abandoned()),
         }
     }
