@@ -7,7 +7,7 @@ use serde_json::json;
 
 use crate::cast::{Cast, Plan};
 use crate::client::{Ask, Client};
-use crate::faults::during;
+use crate::faults::{back_up, during};
 use crate::history::{Fault, Party, Process};
 use crate::policies::{self, BROWSE, CONFLICT, DOSSIER, GUEST, user};
 use crate::revokers::{leave, resume_member, show_everywhere, suspend_member, watch};
@@ -35,6 +35,24 @@ fn a_step_of_a_homes_clock_loses_nothing() {
 #[ignore = "needs libfaketime"]
 fn a_step_of_the_coalitions_clock_loses_nothing() {
     step_the_clock_of(Process::Coalition1);
+}
+
+#[test]
+#[ignore = "needs libfaketime"]
+fn a_home_whose_clock_was_once_ahead_tells_a_leavers_requests_from_later_ones_after_a_restore() {
+    let mut cast = Cast::start(Plan { steppable_clock: Some(Process::Jn), ..Plan::default() });
+    let client = Client::of(&cast);
+    let restore = back_up(&cast, &client.recorder, Process::Jn);
+    during(&mut cast, &client.recorder, Fault::ClockStep(Process::Jn, 2), |_| {
+        client.ask(&user(1), Ask::direct(Party::Sd, BROWSE));
+    });
+    let [forgotten, ended] = [2, 3].map(|number| client.obtain(&user(number), Party::Sd, BROWSE));
+    watch(&client, &ended, || leave(&client, &ended.holder));
+    during(&mut cast, &client.recorder, restore, |cast| cast.server_mut(Process::Jn).start());
+
+    watch(&client, &forgotten, || leave(&client, &forgotten.holder));
+    client.obtain(&ended.holder, Party::Sd, BROWSE);
+    judge(&cast, &client);
 }
 
 fn step_the_clock_of(process: Process) {
