@@ -29,6 +29,7 @@ pub(crate) fn routes(api: &mut Api) {
 }
 
 async fn ready(coalition: Data<Coalition>) -> Result<HttpResponse> {
+    coalition.service.check_writable().await?;
     let running =
         directory::check_can_issue(&coalition, &mut *coalition.service.database.read().await?).await;
     readiness(running.err().map(|failure| failure.public_detail().to_owned()))

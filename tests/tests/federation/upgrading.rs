@@ -69,6 +69,13 @@ fn those_from_schema_11_also_keep_a_membership_and_the_tag_of_a_renamed_user() {
 }
 
 #[test]
+fn those_from_schema_15_also_keep_a_leaver_and_the_directories_that_were_sent() {
+    let [coalition, qd] = go_on_from(15);
+    assert_eq!(qd.count("user_revocations WHERE user_id = 'cy'"), 1);
+    assert!(coalition.is_ready());
+}
+
+#[test]
 fn two_servers_cannot_share_a_sqlite_file() {
     let mut first = coalition_tests::Agent::new("first", "version: 1", &[]);
     first.database = None;
