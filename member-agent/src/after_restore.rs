@@ -4,6 +4,8 @@ use coalition_service::cli::Ended;
 use coalition_service::database::Transaction;
 use coalition_service::{Result, clock};
 
+use crate::asking;
+
 /// The grants' holdings stay, as after any revocation.
 pub(crate) async fn end_grants_and_emergencies(transaction: &mut Transaction) -> Result<Ended> {
     let now = clock::now().as_second();
@@ -15,5 +17,10 @@ pub(crate) async fn end_grants_and_emergencies(transaction: &mut Transaction) ->
     let grants = revoke.bind(now).bind(settled).execute(&mut **transaction).await?;
     let end = sqlx::query("UPDATE emergencies SET ends_at = $1 WHERE ends_at > $1");
     let emergencies = end.bind(settled).execute(&mut **transaction).await?;
-    Ok(Ended::from([("grants", grants.rows_affected()), ("emergencies", emergencies.rows_affected())]))
+    let requests = asking::withdraw_all(transaction).await?;
+    Ok(Ended::from([
+        ("requests to other members", requests),
+        ("grants", grants.rows_affected()),
+        ("emergencies", emergencies.rows_affected()),
+    ]))
 }

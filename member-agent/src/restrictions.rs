@@ -1,7 +1,7 @@
 //! What takes access away does not wait for the disk. It is in force from here until it is stored, which on a full
 //! disk may take long.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::pin::pin;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -181,7 +181,9 @@ impl HomeRevocations {
     /// Whether all of a request is taken back by a revocation of its user. A grant that was made too late to rest on
     /// such a request is left alone, in case the home's clock was ahead.
     pub(crate) fn covers(&self, holder: &str, request: Uuid, granted_at: Timestamp) -> bool {
-        granted_at <= self.in_flight_until && self.users.get(holder).is_some_and(|user| user.covers(request))
+        let mut revocations =
+            [holder, UserRevocation::EVERYONE].into_iter().filter_map(|holder| self.users.get(holder));
+        granted_at <= self.in_flight_until && revocations.any(|user| user.covers(request))
     }
 
     /// Roughly.
@@ -198,9 +200,16 @@ impl HomeRevocations {
     }
 
     fn add_request(&mut self, request: Uuid, remaining: &Entitlement) {
-        let own = self.requests.entry(request).or_insert_with(|| remaining.clone());
-        own.concepts.retain(|concept| remaining.concepts.contains(concept));
-        own.credentials.retain(|credential| remaining.credentials.contains(credential));
+        let Some(own) = self.requests.get_mut(&request) else {
+            self.requests.insert(request, remaining.clone());
+            return;
+        };
+        for (names, kept) in
+            [(&mut own.concepts, &remaining.concepts), (&mut own.credentials, &remaining.credentials)]
+        {
+            let kept: HashSet<_> = kept.iter().collect();
+            names.retain(|name| kept.contains(name));
+        }
     }
 
     /// A later one says all that an earlier one did.

@@ -40,6 +40,9 @@ impl Recovery {
             "Took over with directory {}, and {outcome} what members had.",
             taken_over.directory
         ))?;
+        if !taken_over.kept && !taken_over.differences.is_empty() {
+            print("The directory that members had differed in these ways, which no longer hold:")?;
+        }
         print_differences(&taken_over.differences)
     }
 }

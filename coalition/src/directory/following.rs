@@ -16,7 +16,7 @@ use super::{ISSUES_PER_VALIDITY, ledger, restores};
 use crate::coalition::{Coalition, Follower, Published};
 
 /// How long a change waits for members, and how long a member may take to poll again.
-const PATIENCE: Duration = Duration::from_secs(1);
+const LONGEST_WAIT: Duration = Duration::from_secs(1);
 
 /// Waits for a newer directory. A suspended member may poll: that is how it learns of its standing.
 pub(super) async fn poll(coalition: &Coalition, signed: &Signed) -> Result<Option<DirectoryUpdate>> {
@@ -26,7 +26,7 @@ pub(super) async fn poll(coalition: &Coalition, signed: &Signed) -> Result<Optio
     let time = AgreedTime::of(&message);
     match admit(coalition, &member, &message).await {
         Err(failure) if matches!(failure.kind, Kind::Unavailable | Kind::Internal) => {
-            if !can_admit_unrecorded(coalition, &member, message.body.base.after).await? {
+            if !can_admit_unrecorded(coalition, &member, message.body.latest()).await? {
                 return Err(failure);
             }
         }
@@ -39,7 +39,7 @@ pub(super) async fn poll(coalition: &Coalition, signed: &Signed) -> Result<Optio
         let follower = Follower { has: after, expected_until: Instant::now() + time };
         coalition.followers.send_modify(|followers| followers.extend([(member.clone(), follower)]));
     };
-    expect_within(Duration::from(Poll::WAIT) + PATIENCE);
+    expect_within(Duration::from(Poll::WAIT) + LONGEST_WAIT);
     let mut latest = coalition.published.subscribe();
     tokio::select! {
         _ = timeout(Poll::WAIT.into(), latest.wait_for(|published| published.directory.number > after)) => {}
@@ -51,7 +51,7 @@ pub(super) async fn poll(coalition: &Coalition, signed: &Signed) -> Result<Optio
         return Ok(None);
     }
     prepare_to_send(coalition, &member, published.directory.number).await?;
-    expect_within(PATIENCE);
+    expect_within(LONGEST_WAIT);
     let vocabulary = &published.vocabulary;
     Ok(Some(DirectoryUpdate {
         directory: published.signed.clone(),
@@ -62,14 +62,14 @@ pub(super) async fn poll(coalition: &Coalition, signed: &Signed) -> Result<Optio
 
 /// Records the poll, and fails if an answer to it could undo what a restore has lost.
 async fn admit(coalition: &Coalition, member: &MemberId, message: &Envelope<ExtendedPoll>) -> Result<()> {
-    let after = message.body.base.after;
+    let after = message.body.latest();
     let mut transaction = coalition.service.database.write().await?;
     if coalition.has_unstored() {
         return Err(Kind::Unavailable.because("the coalition cannot record this poll; try again"));
     }
     let own = &coalition.published().directory;
     spent_ids::spend(&mut transaction, message).await?;
-    super::store::note_poll(&mut transaction, member, after).await?;
+    super::store::note_poll(&mut transaction, member, message.body.base.after).await?;
     let is_known = restores::note_reported(&mut transaction, own, member, after).await?;
     let running = restores::check_not_restored(&mut transaction).await;
     if is_known && running.is_ok() {
@@ -156,7 +156,7 @@ pub(super) async fn await_followers(coalition: &Coalition, number: u64) {
         let now = Instant::now();
         followers.values().all(|follower| follower.has >= number || follower.expected_until <= now)
     };
-    if timeout(PATIENCE, coalition.followers.subscribe().wait_for(all_have_it)).await.is_err() {
+    if timeout(LONGEST_WAIT, coalition.followers.subscribe().wait_for(all_have_it)).await.is_err() {
         tracing::debug!(number, "some members have yet to confirm the directory");
     }
 }

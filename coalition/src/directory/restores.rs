@@ -3,7 +3,9 @@
 //! A member that reports an unknown directory is sent no other, whatever else happens. To halt the whole coalition
 //! takes more than one member's word: a second member's, the lost directory itself, or a restore that is known of.
 
-use coalition_engine::MemberId;
+use std::collections::BTreeSet;
+
+use coalition_engine::{MemberId, Period};
 use coalition_protocol::{Directory, Signed};
 use coalition_service::audit::{self, Actor};
 use coalition_service::database::{Connection, Transaction};
@@ -15,6 +17,10 @@ use super::ledger::{self, Numbering};
 
 const NOTICED_AT: &str = "restore_noticed_at";
 const LOST_DIRECTORY: &str = "lost_directory";
+/// When an admin last decided, and whose reports that overruled.
+const OVERRULED: &str = "overruled_reports";
+/// For so long those members' word halts nothing, so that an admin can suspend any that lie.
+const OVERRULED_FOR: Period = Period::from_seconds(60 * 60);
 /// No coalition has issued this many directories since a backup. Following such a report would use the numbers up.
 const LARGEST_CREDIBLE_LEAD: u64 = 100_000_000;
 
@@ -113,6 +119,10 @@ async fn accept(connection: &mut Connection, member: &MemberId, number: u64) -> 
 async fn review(transaction: &mut Transaction, own: &Directory) -> Result<()> {
     let mut reports = ledger::unknown_directories(transaction).await?;
     reports.retain(|member, _| own.members.get(member).is_some_and(|listing| !listing.standing.suspended));
+    let overruled: Option<(Timestamp, BTreeSet<MemberId>)> = state::get(transaction, OVERRULED).await?;
+    if let Some((_, members)) = overruled.filter(|&(at, _)| clock::now() < OVERRULED_FOR.after(at)) {
+        reports.retain(|member, _| !members.contains(member));
+    }
     let lost: Option<Signed> = state::get(transaction, LOST_DIRECTORY).await?;
     let reports_needed = if restore::is_recent(transaction).await? { 1 } else { 2 };
     let was_halted = restore_noticed_at(transaction).await?.is_some();
@@ -158,6 +168,7 @@ pub(super) async fn open(transaction: &mut Transaction, last: u64, least: u64) -
 /// Ends the halt, and accepts what members have reported so far. Returns the number to count on from.
 pub(super) async fn overrule(transaction: &mut Transaction, last: u64) -> Result<u64> {
     let mut reports = ledger::unknown_directories(transaction).await?;
+    state::set(transaction, OVERRULED, &(clock::now(), Vec::from_iter(reports.keys()))).await?;
     reports.retain(|_, number| number.saturating_sub(last) <= LARGEST_CREDIBLE_LEAD);
     for (member, &number) in &reports {
         accept(transaction, member, number).await?;

@@ -103,6 +103,8 @@ async fn store_all(coalition: &Coalition) -> Result<()> {
     let number = published.directory.number;
     let followers: Vec<MemberId> = coalition.followers.borrow().keys().cloned().collect();
     ledger::note_sent(&mut transaction, &Vec::from_iter(&followers), number).await?;
+    // A member whose first poll comes only now is not among them, and can then show what it was sent.
+    ledger::note_issued(&mut transaction, &published.directory).await?;
     state::set(&mut transaction, NUMBER, &number).await?;
     super::issue_and_commit(coalition, transaction, Arc::clone(&published.vocabulary), clock::now()).await?;
     Ok(())

@@ -3,7 +3,7 @@
 use actix_web::web::{Data, Json};
 use actix_web::{HttpRequest, HttpResponse};
 use coalition_protocol::{HeldDirectoryReply, path};
-use coalition_service::http::{Admin, Api, Body, peer};
+use coalition_service::http::{Admin, Api, Body, MAX_MESSAGE_BYTES, peer};
 use coalition_service::{Result, readiness};
 use serde_json::Value;
 
@@ -12,6 +12,8 @@ use crate::coalition::Coalition;
 use crate::directory;
 
 pub(crate) const RECOVERY: &str = "/api/v1/recovery";
+/// As a message, in which it is encoded twice. One member's offers alone can fill an ordinary one.
+const MAX_AWAITED_DIRECTORY_BYTES: usize = 48 << 20;
 
 pub(crate) fn routes(api: &mut Api) {
     super::pages::routes(api);
@@ -48,7 +50,10 @@ async fn discard(Admin(actor): Admin, coalition: Data<Coalition>) -> Result<Json
 }
 
 async fn take_directory(coalition: Data<Coalition>, body: Body) -> Result<Json<HeldDirectoryReply>> {
-    evidence::take_directory(&coalition, &body.signed().await?).await.map(Json)
+    let is_awaited =
+        !directory::unknown_directories(&mut *coalition.service.database.read().await?).await?.is_empty();
+    let limit = if is_awaited { MAX_AWAITED_DIRECTORY_BYTES } else { MAX_MESSAGE_BYTES };
+    evidence::take_directory(&coalition, &body.signed_within(limit).await?).await.map(Json)
 }
 
 async fn take_ontology(request: HttpRequest, coalition: Data<Coalition>, body: Body) -> Result<HttpResponse> {

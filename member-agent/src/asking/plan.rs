@@ -29,7 +29,7 @@ pub(crate) struct Application {
     pub(crate) dry_run: bool,
 }
 
-pub(super) struct Plan {
+pub(super) struct RequestPlan {
     /// As it was when the plan was made.
     pub(super) state: Arc<State>,
     pub(super) asked: Asked,
@@ -37,7 +37,7 @@ pub(super) struct Plan {
     pub(super) message: Envelope<AccessRequest>,
 }
 
-impl Plan {
+impl RequestPlan {
     pub(super) fn make(agent: &Agent, application: &Application) -> Result<Self> {
         let (membership, state, now, staff) =
             (agent.membership()?, agent.state(), clock::now(), &application.staff);

@@ -9,7 +9,7 @@ use coalition_service::database::{Job, Transaction};
 use coalition_service::{Result, clock};
 use serde_json::{Value, json};
 
-use super::plan::{Application, Plan};
+use super::plan::{Application, RequestPlan};
 use super::store::{self, Answered, SentRequest};
 use super::withdrawing::remaining;
 use crate::agent::Agent;
@@ -19,7 +19,7 @@ pub(super) struct Recording {
     pub(super) actor: Actor,
     pub(super) request_id: Option<String>,
     pub(super) application: Application,
-    pub(super) plan: Plan,
+    pub(super) plan: RequestPlan,
     /// Nothing until it has been sent. The turn takes the tokens out of those that were withdrawn meanwhile.
     pub(super) answers: Option<Vec<Answer>>,
 }
@@ -67,13 +67,13 @@ impl Recording {
 
     fn plan_again_if_need_be(&mut self) -> Result<()> {
         if !self.is_plan_current() {
-            self.plan = Plan::make(&self.agent, &self.application)?;
+            self.plan = RequestPlan::make(&self.agent, &self.application)?;
         }
         Ok(())
     }
 
     fn requests(&self) -> impl Iterator<Item = SentRequest> {
-        let Plan { asked, routing, message, .. } = &self.plan;
+        let RequestPlan { asked, routing, message, .. } = &self.plan;
         let expires_at = Policy::asked_ttl(self.application.ttl).after(LEEWAY.after(message.expires_at));
         routing.providers.keys().map(move |provider| SentRequest {
             message: message.id,
@@ -117,7 +117,7 @@ impl Recording {
     }
 
     fn entry_of_plan(&self) -> Entry {
-        let Plan { asked, routing, message, .. } = &self.plan;
+        let RequestPlan { asked, routing, message, .. } = &self.plan;
         let mut detail = json!({
             "message": message.id,
             "concepts": asked.entitlement.concepts,

@@ -12,7 +12,7 @@ use coalition_protocol::{
 use coalition_service::audit::Actor;
 use coalition_service::{Kind, Result, clock, request_id};
 
-use super::plan::{Application, Plan};
+use super::plan::{Application, RequestPlan};
 use super::recording::Recording;
 use crate::agent::Agent;
 
@@ -24,7 +24,7 @@ pub(crate) async fn ask(agent: &Arc<Agent>, actor: Actor, application: Applicati
         .and(check_user("user", &staff.user))
         .and(staff.role.as_ref().map_or(Ok(()), |role| check_user("role", role)))
         .map_err(|fault| Kind::BadRequest.because(fault))?;
-    let mut plan = Plan::make(agent, &application)?;
+    let mut plan = RequestPlan::make(agent, &application)?;
     if application.dry_run {
         let answers = carry_out(agent, &mut plan).await?;
         return Ok(result(plan, answers));
@@ -51,7 +51,10 @@ pub(crate) async fn ask(agent: &Arc<Agent>, actor: Actor, application: Applicati
 }
 
 /// It uses the plan's routing up.
-async fn carry_out(agent: &Agent, Plan { state, routing, message, .. }: &mut Plan) -> Result<Vec<Answer>> {
+async fn carry_out(
+    agent: &Agent,
+    RequestPlan { state, routing, message, .. }: &mut RequestPlan,
+) -> Result<Vec<Answer>> {
     let directory = state.directory()?;
     let deliveries = if routing.providers.is_empty() {
         BTreeMap::new()
@@ -61,7 +64,7 @@ async fn carry_out(agent: &Agent, Plan { state, routing, message, .. }: &mut Pla
     Ok(std::mem::take(routing).answers(deliveries, message, directory, clock::now()))
 }
 
-fn result(Plan { asked, .. }: Plan, answers: Vec<Answer>) -> Answers {
+fn result(RequestPlan { asked, .. }: RequestPlan, answers: Vec<Answer>) -> Answers {
     Answers { concepts: asked.entitlement.concepts, answers, denied: asked.denied }
 }
 

@@ -167,6 +167,16 @@ pub(super) async fn narrow(connection: &mut Connection, requests: &[(SentRequest
     connection.execute_for(update, requests.iter().map(cells).collect::<Result<_>>()?).await
 }
 
+/// Returns how many were open.
+pub(super) async fn withdraw_all(connection: &mut Connection, now: Timestamp) -> Result<u64> {
+    let update = sqlx::query(
+        "UPDATE asks SET entitlement = $2, untold = 1, state = 'withdrawn'
+         WHERE expires_at > $1 AND state IN ('sent', 'granted')",
+    );
+    let update = update.bind(now.as_second()).bind(serde_json::to_string(&Entitlement::default())?);
+    Ok(update.execute(connection).await?.rows_affected())
+}
+
 /// Passes over a request that has been narrowed again meanwhile.
 pub(super) async fn mark_told(
     connection: &mut Connection,

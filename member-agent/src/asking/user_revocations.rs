@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 
 use coalition_engine::{Applicant, MemberId};
-use coalition_protocol::{RevocationBatch, subject_digest};
+use coalition_protocol::{RevocationBatch, UserRevocation, subject_digest};
 use coalition_service::database::Connection;
 use coalition_service::{Result, clock, row, state};
 use jiff::Timestamp;
@@ -36,6 +36,10 @@ impl UserRevocations {
             Some((id.to_owned(), subject_digest(&applicant.subject())))
         };
         Self(later.users_losing_roles_since(earlier, only).into_iter().filter_map(revocation).collect())
+    }
+
+    pub(super) fn of_everyone() -> Self {
+        Self(vec![(String::new(), UserRevocation::EVERYONE.to_owned())])
     }
 
     pub(crate) fn holder_of(&self, user: &str) -> Option<&str> {

@@ -11,6 +11,7 @@ use serde_json::json;
 
 use super::renaming::NewNames;
 use super::store::{self, SentRequest};
+use super::user_revocations::UserRevocations;
 use crate::agent::Agent;
 
 /// So many users' requests are narrowed in one writer's turn.
@@ -33,6 +34,12 @@ pub(crate) async fn recheck_user(
     user: &str,
 ) -> Result<Vec<String>> {
     narrow(transaction, snapshot, &[user]).await
+}
+
+/// After a restore: takes back all that the staff have asked so far, known or not. Returns how many were known.
+pub(crate) async fn withdraw_all(transaction: &mut Transaction) -> Result<u64> {
+    UserRevocations::of_everyone().store(transaction).await?;
+    store::withdraw_all(transaction, clock::settled()).await
 }
 
 /// Narrows every open request, in steps that other writers pass between. Returns the users who lose anything.

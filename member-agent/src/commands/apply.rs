@@ -59,6 +59,9 @@ impl Apply {
                 "Entries that were set one at a time: {kept} kept, {superseded} replaced by this file."
             ))?;
         }
+        for user in &applied.returning_users {
+            print(plain(&format!("Brings back {user}, who was removed through the API.")))?;
+        }
         for notice in applied.withdrawn.notices() {
             print(plain(&notice))?;
         }

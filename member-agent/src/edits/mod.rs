@@ -31,7 +31,7 @@ async fn change_one(agent: &Arc<Agent>, terms: &http::Edit, edit: EntryEdit) -> 
             let planned = prepare(from).await?;
             recheck.before_change(&planned.effects).await.map(|()| planned)
         };
-        let (transition, planned) = Transition::begin_after(agent, prepare_and_wait).await?;
+        let (transition, planned) = Transition::begin_after(agent, Some(&recheck), prepare_and_wait).await?;
         let mut edited = planned.commit(agent, transition, &terms.actor).await?;
         edited.withdrawn = recheck.after_change(edited.withdrawn).await?;
         return Ok(edited);

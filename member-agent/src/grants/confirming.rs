@@ -16,7 +16,7 @@ use serde_json::json;
 use uuid::Uuid;
 
 use super::grant::Grant;
-use super::plan::{Plan, PlanInputs};
+use super::plan::{GrantPlan, PlanInputs};
 use super::received::{self, RequestKey, RequestState};
 use super::store;
 use crate::agent::{Agent, State};
@@ -34,7 +34,7 @@ pub(super) struct Confirmation {
     pub(super) request_id: Option<String>,
     /// The turn brings their holdings up to date.
     pub(super) inputs: PlanInputs,
-    pub(super) plan: Plan,
+    pub(super) plan: GrantPlan,
 }
 
 pub(super) enum NextStep {
@@ -159,7 +159,7 @@ impl Confirmation {
     }
 
     async fn carry_out(&self, batch: &mut Batch<'_>, transaction: &mut Transaction) -> Result<NextStep> {
-        let Plan { outcome, sides, claims, expires_at, .. } = &self.plan;
+        let GrantPlan { outcome, sides, claims, expires_at, .. } = &self.plan;
         let request = &self.message.body.request;
         let mut decided = Decided { answer: self.plan.answer.clone(), grant: None, owes_release: false };
         if let Some(reservation) = &self.inputs.reservation {

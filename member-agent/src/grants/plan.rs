@@ -16,7 +16,7 @@ use crate::walls::{self, WallReservation};
 const MAX_LIGHT_SIZE: usize = 64;
 const MAX_LIGHT_CONCEPTS: usize = 16;
 
-pub(super) struct Plan {
+pub(super) struct GrantPlan {
     pub(super) state: Arc<State>,
     pub(super) made_at: Timestamp,
     /// What it rests on of the holdings. Nothing if it touches no conflict.
@@ -46,7 +46,7 @@ impl PlanInputs {
     }
 
     /// For a dry run, which has no turn in which to confirm them, the holdings are read first.
-    pub(super) async fn plan(mut self, agent: &Arc<Agent>) -> Result<(Self, Plan)> {
+    pub(super) async fn plan(mut self, agent: &Arc<Agent>) -> Result<(Self, GrantPlan)> {
         let timeout = Duration::from(agent.service.deadline) / 2;
         let (state, is_light) = self.state_with_all_holdings(agent, timeout).await?;
         if self.asked.dry_run {
@@ -56,7 +56,7 @@ impl PlanInputs {
         }
         let organisation = self.asked.request.applicant.organisation();
         let planner = Arc::clone(agent);
-        let plan = move || Plan::make(&planner, state, &self).map(|plan| (self, plan));
+        let plan = move || GrantPlan::make(&planner, state, &self).map(|plan| (self, plan));
         if is_light {
             plan()
         } else {
@@ -89,7 +89,7 @@ pub(super) fn still_recording() -> coalition_service::Failure {
         .because("a conflict has changed, and who holds its sides is still being worked out; try again")
 }
 
-impl Plan {
+impl GrantPlan {
     fn make(agent: &Agent, state: Arc<State>, inputs: &PlanInputs) -> Result<Self> {
         let PlanInputs { asked, holdings, reservation } = inputs;
         let member = agent.membership()?.id.clone();

@@ -1,6 +1,8 @@
 //! A home takes back what its users are no longer entitled to. That can only narrow a grant, so it is heard even
 //! from a suspended member.
 
+use std::time::Duration;
+
 use coalition_engine::{MemberId, Organisation};
 use coalition_protocol::{Envelope, LEEWAY, Receipt, Revocation, RevocationBatch, Signed, UserRevocation};
 use coalition_service::audit::Actor;
@@ -16,6 +18,9 @@ use super::{received, store};
 use crate::agent::Agent;
 use crate::restrictions::HomeRevocations;
 
+/// A home sends its next batch only after this one's answer, and that must not wait for a disk that has stalled.
+const LONGEST_WAIT_FOR_RECEIPT: Duration = Duration::from_millis(700);
+
 pub(super) async fn receive_one(agent: &Agent, signed: &Signed) -> Result<Signed> {
     let message = agent.open::<Revocation>(signed)?;
     receive(agent, &message, &[], std::slice::from_ref(&message.body)).await
@@ -24,7 +29,10 @@ pub(super) async fn receive_one(agent: &Agent, signed: &Signed) -> Result<Signed
 pub(super) async fn receive_batch(agent: &Agent, signed: &Signed) -> Result<Signed> {
     let message = agent.open::<RevocationBatch>(signed)?;
     message.body.check().map_err(|fault| Kind::BadRequest.because(fault))?;
-    receive(agent, &message, &message.body.users, &message.body.requests).await
+    let received = receive(agent, &message, &message.body.users, &message.body.requests);
+    let unconfirmed =
+        |_| Kind::Unavailable.because("this is in force, but has yet to be stored; send it again");
+    tokio::time::timeout(LONGEST_WAIT_FOR_RECEIPT, received).await.map_err(unconfirmed)?
 }
 
 /// They do not wait for the disk to be in force. The receipt leaves only when they are on disk.

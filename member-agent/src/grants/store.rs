@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use coalition_engine::Organisation;
+use coalition_protocol::UserRevocation;
 use coalition_service::database::Connection;
 use coalition_service::{Kind, Result, clock, row};
 use jiff::Timestamp;
@@ -99,11 +100,21 @@ pub(super) async fn held_by_users(
     holders: impl Iterator<Item = &String>,
     now: Timestamp,
 ) -> Result<Vec<(String, Uuid, Timestamp)>> {
+    let holders: Vec<_> = holders.collect();
     // Joining the empty text keeps the planner to the index of holders.
     let select = "SELECT holder, message_id, granted_at FROM ({rows}) AS wanted CROSS JOIN grants
          WHERE holder = column1 AND expires_at > column2 AND organisation || '' = column3 AND revoked_at IS NULL";
-    let wanted = holders.map(|holder| row![&**holder, now.as_second(), of.to_string()]).collect();
-    let rows: Vec<(String, String, i64)> = connection.fetch_for(select, wanted).await?;
+    let rows: Vec<(String, String, i64)> = if holders.iter().any(|&holder| holder == UserRevocation::EVERYONE)
+    {
+        let select = sqlx::query_as(
+            "SELECT holder, message_id, granted_at FROM grants
+             WHERE expires_at > $1 AND organisation || '' = $2 AND revoked_at IS NULL",
+        );
+        select.bind(now.as_second()).bind(of.to_string()).fetch_all(connection).await?
+    } else {
+        let wanted = holders.iter().map(|&holder| row![&**holder, now.as_second(), of.to_string()]);
+        connection.fetch_for(select, wanted.collect()).await?
+    };
     rows.into_iter()
         .map(|(holder, message, at)| Ok((holder, message.parse()?, clock::from_second(at))))
         .collect()

@@ -39,7 +39,7 @@ async fn keep_polling(agent: &Arc<Agent>, latest: &watch::Sender<Option<Received
                 backoff.reset();
             }
             Err(error) => {
-                shower.after_failed_poll(agent, &error).await;
+                shower.after_failed_poll(agent, unstored(agent, latest), &error).await;
                 backoff.after("refresh the directory", &error).await;
             }
         }
@@ -88,12 +88,14 @@ fn add_gauges(agent: &Arc<Agent>, last_contact: Arc<AtomicI64>) {
 async fn refresh(agent: &Arc<Agent>, latest: &watch::Sender<Option<Received>>) -> anyhow::Result<()> {
     let service = &agent.service;
     let membership = agent.membership()?;
+    // In this order, a directory that is being stored is one of the two.
+    let unstored = unstored(agent, latest);
     let held = agent.state().directory.clone();
     let after = held.as_ref().map_or(0, |held| held.number);
-    let unstored = latest.borrow().clone().filter(|received| received.directory.number > after);
     let newest = unstored.as_ref().map(|received| &received.directory).or(held.as_ref());
-    let poll =
+    let mut poll =
         ExtendedPoll::new(Poll { after, ontology: newest.map(|directory| directory.ontology.clone()) });
+    poll.unstored = unstored.as_ref().map(|received| received.directory.number);
     let signed =
         service.sign(&Envelope::new(membership.party(), vec![Party::Coalition], poll, clock::now()))?;
     let deadline = Duration::from(Poll::WAIT) + Duration::from(service.deadline);
@@ -128,6 +130,11 @@ async fn refresh(agent: &Arc<Agent>, latest: &watch::Sender<Option<Received>>) -
     }
     let _ = tokio::time::timeout(LONGEST_WAIT_FOR_STORING, until_settled(agent, number)).await;
     Ok(())
+}
+
+fn unstored(agent: &Agent, latest: &watch::Sender<Option<Received>>) -> Option<Received> {
+    let stored = agent.state().directory.as_ref().map_or(0, |held| held.number);
+    latest.borrow().clone().filter(|received| received.directory.number > stored)
 }
 
 /// Until the directory is stored, and the grants that it ends are too.

@@ -22,7 +22,7 @@ const MEMBERSHIP: &str = "membership";
 const REJOINING: &str = "rejoining";
 const MAX_KEY_SET_BYTES: usize = 64 << 10;
 /// The coalition may be starting at the same moment.
-const PATIENCE: Duration = Duration::from_secs(30);
+const LONGEST_WAIT: Duration = Duration::from_secs(30);
 
 pub(crate) async fn stored(connection: &mut Connection) -> Result<Option<Membership>> {
     state::get(connection, MEMBERSHIP).await
@@ -135,7 +135,7 @@ where
     let (started, mut backoff) = (Instant::now(), Backoff::default());
     loop {
         match call().await {
-            Err(error) if is_passing(&error) && started.elapsed() < PATIENCE => {
+            Err(error) if is_passing(&error) && started.elapsed() < LONGEST_WAIT => {
                 backoff.after("join the coalition", &error).await
             }
             joined => {

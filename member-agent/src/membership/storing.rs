@@ -71,7 +71,8 @@ pub(super) async fn forget_directory(connection: &mut Connection) -> Result<()> 
 }
 
 pub(super) async fn store(agent: &Arc<Agent>, received: &Received) -> Result<()> {
-    let (transition, effects) = Transition::begin_after(agent, |from| plan(agent, from, received)).await?;
+    let (transition, effects) =
+        Transition::begin_after(agent, None, |from| plan(agent, from, received)).await?;
     let Some(effects) = effects else { return Ok(()) };
     let mut transaction = transition.write().await?;
     state::set(&mut transaction, DIRECTORY, &received.signed).await?;

@@ -178,6 +178,7 @@ impl Effects {
         let withdrawn = Withdrawn {
             dropped_sides: self.carry_over.dropped,
             weakened_walls: self.weakenings.sides,
+            widened_sides: self.widened,
             names: self.renames,
             ..Withdrawn::default()
         };

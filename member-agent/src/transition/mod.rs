@@ -33,9 +33,10 @@ impl Transition {
     }
 
     /// Begins once `prepare` has done its slow work for the state that is then current. Other edits, such as a
-    /// leaver's removal, pass meanwhile.
+    /// leaver's removal, pass meanwhile. `recheck` is given if `prepare` may wait for its turn.
     pub(crate) async fn begin_after<T, F>(
         agent: &Arc<Agent>,
+        recheck: Option<&Recheck>,
         prepare: impl Fn(Arc<State>) -> F,
     ) -> Result<(Self, T)>
     where
@@ -48,6 +49,9 @@ impl Transition {
             if Arc::ptr_eq(&from, &transition.from) {
                 return Ok((transition, prepared?));
             }
+        }
+        if let Some(recheck) = recheck {
+            recheck.take_turn().await?;
         }
         let transition = Self::begin(agent).await?;
         let prepared = prepare(Arc::clone(&transition.from)).await?;

@@ -1,5 +1,7 @@
 //! What a change takes away, as an admin is told of it.
 
+use std::collections::BTreeSet;
+
 use coalition_engine::SideName;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -19,6 +21,9 @@ pub(crate) struct Withdrawn {
     /// This member's sides of walls that guard less.
     #[serde(default)]
     pub(crate) weakened_walls: Vec<WeakenedSide>,
+    /// The concepts of this member's sides of walls that guard more. Only the coalition can tell which grants that ends.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub(crate) widened_sides: BTreeSet<String>,
     #[serde(flatten)]
     pub(crate) names: Renames,
 }
@@ -35,6 +40,12 @@ impl Withdrawn {
     /// What an admin must know of walls and renames, a sentence or two for each.
     pub(crate) fn notices(&self) -> Vec<String> {
         let mut notices: Vec<_> = self.weakened_walls.iter().map(WeakenedSide::to_string).collect();
+        notices.extend(self.widened_sides.iter().map(|concept| {
+            format!(
+                "The side `{concept}` of a wall guards more. Live grants that come behind it are reported to the \
+                 coalition, and end if their holders are on too many sides; they cannot be listed here."
+            )
+        }));
         notices.extend(self.names.renames.iter().map(|change| change.message.clone()));
         if self.names.renames_unlisted > 0 {
             notices.push(format!("{} more renames are not listed.", self.names.renames_unlisted));

@@ -35,8 +35,8 @@ pub(crate) fn folded(name: &str) -> String {
     let visible = name.chars().filter(|&letter| !is_invisible(letter));
     let upper = visible.nfkc().flat_map(char::to_uppercase);
     let lower: String = upper.filter_map(|letter| letter.to_lowercase().next()).nfc().collect();
-    // Lower-casing `İ` in full leaves a dot above the `i`.
-    lower.replace("i\u{307}", "i")
+    // Lower-casing `İ` in full leaves a dot above the `i`, and `ẞ` stays as it is in upper case.
+    lower.replace("i\u{307}", "i").replace('ß', "ss")
 }
 
 /// A quick test that most names pass, and only those that are their own loose form.
@@ -86,7 +86,7 @@ mod tests {
         for (form, spellings) in [
             ("résumés", &["RÉSUMÉS", "re\u{301}sume\u{301}s", "résumés. ", " Ré\u{200b}sumés"][..]),
             ("lists", &["liſts", "lısts", "lİsts", "lI\u{307}sts", "li\u{307}sts", "ｌｉｓｔｓ"]),
-            ("strasse", &["Straße", "STRASSE"]),
+            ("strasse", &["Straße", "STRASSE", "STRAẞE"]),
             ("7", &["007", "７", "7."]),
             ("0", &["000"]),
         ] {

@@ -46,6 +46,9 @@ pub struct ExtendedPoll {
     /// Whether the sender keeps the features in its listing up to date.
     #[serde(default)]
     pub publishes_features: bool,
+    /// The number of a later directory that the sender has received, and has yet to store.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unstored: Option<u64>,
 }
 
 /// The signed claims, as they are written.
@@ -167,7 +170,12 @@ impl Deref for ExtendedDirectory {
 impl ExtendedPoll {
     /// From an agent that publishes its features.
     pub fn new(base: Poll) -> Self {
-        Self { base, publishes_features: true }
+        Self { base, publishes_features: true, unstored: None }
+    }
+
+    /// The number of the latest directory that the sender has, stored or not.
+    pub fn latest(&self) -> u64 {
+        self.base.after.max(self.unstored.unwrap_or(0))
     }
 }
 

@@ -56,7 +56,7 @@ impl RevocationBatch {
         }
         let is_digest =
             |text: &str| text.len() == DIGEST_LENGTH && text.bytes().all(|byte| byte.is_ascii_graphic());
-        if self.users.iter().all(|user| is_digest(&user.holder)) {
+        if self.users.iter().all(|user| is_digest(&user.holder) || user.holder == UserRevocation::EVERYONE) {
             return Ok(());
         }
         Err(format!("a `holder` is a digest of {DIGEST_LENGTH} characters"))
@@ -64,6 +64,9 @@ impl RevocationBatch {
 }
 
 impl UserRevocation {
+    /// The `holder` that stands for all of a home's users.
+    pub const EVERYONE: &str = "*";
+
     /// See the fields.
     pub fn new(holder: String, before: Uuid, kept: BTreeSet<Uuid>) -> Self {
         Self { holder, before, kept }

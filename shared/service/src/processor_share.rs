@@ -1,13 +1,13 @@
 //! Heavy work that callers ask for, run in turns, and never on the threads that serve connections.
 
 use std::collections::HashMap;
-use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use coalition_engine::Organisation;
 use tokio::sync::Semaphore;
 
+use crate::threads::cores;
 use crate::{Kind, Result};
 
 /// An organisation has one piece of work at a time in the common queue, so the queue goes round them.
@@ -19,8 +19,7 @@ pub struct ProcessorShare {
 
 impl ProcessorShare {
     pub(crate) fn new() -> Self {
-        let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
-        Self { organisations: Mutex::default(), cores: Arc::new(Semaphore::new((cores - 1).max(1))) }
+        Self { organisations: Mutex::default(), cores: Arc::new(Semaphore::new((cores() - 1).max(1))) }
     }
 
     /// Fails if the work cannot start within `timeout`.

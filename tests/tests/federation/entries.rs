@@ -219,6 +219,7 @@ fn a_former_id_must_be_kept_while_any_kind_of_deny_can_reach_it() {
         ("groups: {held: {members: ann, roles: temp}}\nrules: {effect: deny, subject: {role: temp}}", true),
         ("groups: {held: {members: ann}}\nrules: {effect: permit, subject: {group: held}}", false),
         ("rules: {effect: deny, subject: {user: ann}}", true),
+        ("facts: [[user:Ann, barred, a:b]]\nrules: {effect: deny, via: barred}", true),
         ("rules: {effect: deny, when: subject.id == resource.properties.owner}", true),
         ("rules: {effect: deny, when: \"subject.id in ['ann']\"}", true),
     ] {
@@ -230,6 +231,16 @@ fn a_former_id_must_be_kept_while_any_kind_of_deny_can_reach_it() {
         assert_eq!(status("ann: {separate_from: anna}, anna: {}"), 200, "{rest}");
         assert_eq!(status("ann: {}, anna: {separate_from: ann}"), 200, "{rest}");
     }
+}
+
+#[test]
+fn renaming_a_role_brings_back_no_leaver_and_any_other_change_that_does_names_them() {
+    let policy = |roles: &str, held: &str| format!("roles: {{{roles}}}\nusers: {{ann: {{roles: {held}}}}}");
+    let office = alone(&policy("basic: {}", "[basic]"));
+    office.delete("/api/v1/users/ann").ok();
+    office.apply(&policy("staff: {renamed_from: basic}", "[staff]"));
+    office.get("/api/v1/users/ann").problem(404);
+    assert_eq!(office.apply(&policy("staff: {}, chief: {}", "[chief]"))["returning_users"], json!(["ann"]));
 }
 
 #[test]

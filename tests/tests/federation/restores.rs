@@ -1,6 +1,6 @@
 //! A restored coalition undoes nothing until an admin decides, and a restore leaves no revoked token working.
 
-use coalition_protocol::{Directory, DirectoryUpdate, HeldDirectory, Poll, Signed, path};
+use coalition_protocol::{Directory, DirectoryUpdate, ExtendedPoll, HeldDirectory, Poll, Signed, path};
 use coalition_tests::{
     Call, Coalition, Program, ScriptedMember, Server, column, eventually, new_key, summary, text,
 };
@@ -244,6 +244,39 @@ fn a_member_that_lies_cuts_off_only_itself() {
 }
 
 #[test]
+fn after_a_decision_two_members_that_lie_together_can_be_suspended() {
+    let coalition = coalition();
+    let liars = ["wf", "yt"].map(|id| ScriptedMember::join(&coalition, id));
+    let lie = |number| liars.iter().for_each(|liar| drop(poll(liar, &coalition, number).problem(409)));
+    lie(1_000);
+    assert!(!coalition.is_ready());
+    coalition.post(&format!("{RECOVERY}/discard")).ok();
+    lie(2_000);
+    assert!(coalition.is_ready());
+    coalition.post("/api/v1/members/wf/suspend").ok();
+}
+
+#[test]
+fn a_lost_directory_counts_even_if_it_is_large_and_its_member_has_yet_to_store_it() {
+    let mut coalition = coalition();
+    let [wf, yt] = ["wf", "yt"].map(|id| ScriptedMember::join(&coalition, id));
+    let (stored, _) = fetch(&wf, &coalition, 0);
+    coalition.run(&["backup", "copy"]).ok();
+    let long_name = "x".repeat(200);
+    yt.send(&coalition, path::PUBLICATIONS, &yt.publication(&[long_name.as_str(); 10_000])).ok();
+    coalition.post("/api/v1/members/yt/suspend").ok();
+    let (unstored, signed) = fetch(&wf, &coalition, stored.number);
+    restore_files(&mut coalition);
+
+    let mut poll = ExtendedPoll::new(Poll { after: stored.number, ontology: None });
+    poll.unstored = Some(unstored.number);
+    wf.send(&coalition, path::DIRECTORY, &wf.message(&["coalition"], poll)).problem(409);
+    show(&wf, &coalition, signed).ok();
+    assert_eq!(differences(&coalition.get(RECOVERY).ok()).len(), 1);
+    assert!(!coalition.is_ready());
+}
+
+#[test]
 fn a_member_that_was_away_during_the_decision_is_not_overtaken_if_it_has_a_later_directory() {
     let mut coalition = coalition();
     let [liar, early, late] = ["liar", "early", "late"].map(|id| ScriptedMember::join(&coalition, id));
@@ -285,6 +318,20 @@ fn restore_by_the_manual(server: &mut Server, revoked: &[String]) {
     }
     assert_eq!(server.count("sessions"), 0);
     assert_eq!(server.audited("server.restored")[0]["detail"]["ended"]["named tokens"], 1);
+}
+
+#[test]
+fn after_the_manuals_steps_nobody_keeps_a_grant_that_a_restored_home_cannot_vouch_for() {
+    let (coalition, mut jn, qd) = with_jn_and_qd();
+    let partners = coalition.add_partner("Acme").ask(&["query"])["answers"][0].clone();
+    let known = jn.obtain("carol", "query");
+    let revoked = back_up_and_revoke(&jn);
+    jn.put("/api/v1/users/jo").json(json!({"roles": "clerk"})).ok();
+    let forgotten = jn.obtain("jo", "query");
+    restore_by_the_manual(&mut jn, &revoked);
+
+    eventually("both grants end", || !qd.honours(&known) && !qd.honours(&forgotten));
+    assert!(qd.honours(&partners) && qd.honours(&jn.obtain("carol", "query")));
 }
 
 #[test]

@@ -57,7 +57,8 @@ impl OtherNames for NamesInConditions<'_> {
             return other.starts_with('/') && loose_path(own) == loose_path(other);
         }
         let are_two_things = || self.is_stored(part, own) && self.is_stored(part, other);
-        (are_near(own, other) && !are_two_things()) || self.former_ids(part).iter().any(|id| id == other)
+        (are_near(own, other) && !are_two_things())
+            || self.former_ids(part).iter().any(|id| are_near(id, other))
     }
 
     /// The spelling of what the policy stores is the policy's own, and no caller's choice.

@@ -54,9 +54,13 @@ pub(super) fn of_subject<'a>(asked: &ResolvedQuestion<'a>) -> Option<Vec<Subject
     }
     if let Some(user) = own {
         for id in user.former_names.renamed_from() {
-            let subject = Subject::under_former_id(asked.decider, asked.question.subject, id);
-            let name = Entity { kind: &user.kind, id }.into();
-            names.push(SubjectName { name, subject: Some(subject), is_stored: false });
+            let former = Entity { kind: &user.kind, id };
+            let mut spellings = known.subjects_near(former)?;
+            spellings.retain(|name| !known.is_stored_subject(name.entity()));
+            for name in spellings.into_iter().chain([former.into()]) {
+                let subject = Subject::under_former_id(asked.decider, asked.question.subject, id);
+                names.push(SubjectName { name, subject: Some(subject), is_stored: false });
+            }
         }
     }
     Some(names)

@@ -86,6 +86,10 @@ impl CarriedEdits {
                         Some(edit.entry.clone())
                     }
                 }
+                // To rename a user's role is not to decide on that user anew.
+                key @ EntryKey::User(_) if !is_untouched => {
+                    after.only_renames_roles(&before, key).then(|| key.clone())
+                }
                 key => is_untouched.then(|| key.clone()),
             };
             match successor {
@@ -108,6 +112,8 @@ struct Written {
     entries: HashMap<EntryKey, serde_json::Value>,
     /// The new id for each `renamed_from`.
     renamed_users: HashMap<String, String>,
+    /// The same for roles.
+    renamed_roles: HashMap<String, String>,
     groups: HashSet<String>,
     /// The groups that list each user whose memberships were edited, or who is renamed.
     listings: HashMap<String, Vec<String>>,
@@ -133,6 +139,11 @@ impl Written {
         for (id, ref node) in fields.section("users", report).iter() {
             for former in Fields::any(node).names("renamed_from", report) {
                 renamed_users.insert(former.text.to_string(), id.text.to_string());
+            }
+        }
+        for (name, ref node) in fields.section("roles", report).iter() {
+            for former in Fields::any(node).names("renamed_from", report) {
+                written.renamed_roles.insert(former.text.to_string(), name.text.to_string());
             }
         }
         let renamed: HashSet<_> = renamed_users.values().map(String::as_str).collect();
@@ -186,6 +197,24 @@ impl Written {
             written.unnamed_rules.insert(name_by_place(place), rule);
         }
         Self { renamed_users, groups, listings, ..written }
+    }
+
+    fn only_renames_roles(&self, before: &Self, user: &EntryKey) -> bool {
+        let Some(mut entry) = before.entries.get(user).cloned() else { return false };
+        let assignments = match entry.get_mut("roles") {
+            Some(serde_json::Value::Array(all)) => &mut all[..],
+            Some(single) => std::slice::from_mut(single),
+            None => return false,
+        };
+        for assignment in assignments {
+            let role = if assignment.is_object() { assignment.get_mut("role") } else { Some(assignment) };
+            if let Some(serde_json::Value::String(name)) = role
+                && let Some(new_name) = self.renamed_roles.get(name)
+            {
+                name.clone_from(new_name);
+            }
+        }
+        self.entries.get(user) == Some(&entry)
     }
 
     fn groups_listing(&self, user: &str) -> &[String] {

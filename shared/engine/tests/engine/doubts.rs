@@ -302,6 +302,10 @@ fn a_condition_of_a_deny_stops_the_near_spellings_of_a_name_that_it_tests() {
         &["-anna read a:b", "+bob read a:b"],
     );
 
+    expect_decisions(&(denying("subject.id == 'Ann'") + "\n" + renamed), &["-anna read a:b"]);
+    let by_fact = "facts: [[user:Ann, barred, a:b]]\nrules: [{effect: permit}, {effect: deny, via: barred}]";
+    expect_decisions(&format!("{renamed}{by_fact}"), &["-anna read a:b", "+anna read a:c"]);
+
     let offered = "permissions: {browse: {concept: query, action: read}}\n";
     let provider = snapshot(&(denying("subject.properties.subject == 'jn/alice'") + "\n" + offered));
     with_grant(&provider, "jn/ALICE query", |decider| expect_of(decider, &["-grant:g read a:b"]));

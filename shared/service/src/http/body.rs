@@ -59,7 +59,12 @@ impl Body {
     }
 
     pub async fn signed(self) -> Result<Signed> {
-        Ok(String::from_utf8_lossy(&self.bytes(MAX_MESSAGE_BYTES).await?).trim().to_owned().into())
+        self.signed_within(MAX_MESSAGE_BYTES).await
+    }
+
+    /// For the one message that may be larger than the others.
+    pub async fn signed_within(self, limit: usize) -> Result<Signed> {
+        Ok(String::from_utf8_lossy(&self.bytes(limit).await?).trim().to_owned().into())
     }
 
     async fn bytes(mut self, limit: usize) -> Result<Vec<u8>> {

@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 
 use crate::condition::{Input, Usage};
-use crate::policy::{Effect, Policy, SubjectSelector, listed_user};
+use crate::near_spelling::are_near;
+use crate::policy::{Effect, EntityName, Policy, SubjectSelector, listed_user};
 use crate::question::Entity;
 use crate::table::{GroupId, IdSet, RoleId};
 
@@ -59,13 +60,19 @@ impl<'a> DeniesByName<'a> {
     /// Whether a deny can reach the id `former` in some way in which it does not reach the listed `user`.
     pub(super) fn reach_only_former_id(&self, former: &str, user: &str) -> bool {
         let Some(listed) = self.policy.users().get(user) else { return false };
-        let has_facts = || !self.policy.facts_about(Entity { kind: &listed.kind, id: former }).is_empty();
+        let former_user = Entity { kind: &listed.kind, id: former };
+        let has_facts = || {
+            let known = self.policy.known();
+            let is_only_in_facts = |name: &EntityName| !known.is_stored_subject(name.entity());
+            !self.policy.facts_about(former_user).is_empty()
+                || known.subjects_near(former_user).is_none_or(|near| near.iter().any(is_only_in_facts))
+        };
         let groups = self.policy.groups();
         let own_groups = &groups.listing(listed_user(user)).direct;
         let mut lost_groups = groups.listing(listed_user(former)).direct.to_vec();
         lost_groups.retain(|group| !own_groups.contains(group));
         if self.reads_any_id
-            || self.users.contains(former)
+            || self.users.iter().any(|id| are_near(id, former))
             || (self.has_via && (!lost_groups.is_empty() || has_facts()))
         {
             return true;
