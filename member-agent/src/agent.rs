@@ -13,6 +13,7 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use tokio::sync::{Notify, watch};
 
+use crate::grants::AnsweredDryRuns;
 use crate::issuer::SignIn;
 use crate::name_history::NameHistory;
 use crate::pending_recheck::PendingRecheck;
@@ -41,6 +42,7 @@ pub(crate) struct Agent {
     pub(crate) restrictions: UnstoredRestrictions,
     /// Wakes the loops that send revocations.
     pub(crate) revocations_queued: watch::Sender<()>,
+    pub(crate) dry_runs: AnsweredDryRuns,
     pub(crate) suggester: Suggester,
     pub(crate) publication: PublicationStatus,
     /// Wakes the loop that gives reservations back.

@@ -201,6 +201,7 @@ async fn restore(
         restrictions: Default::default(),
         revocations_queued: Default::default(),
         suggester: Default::default(),
+        dry_runs: Default::default(),
         unsettled: Default::default(),
         announced: Default::default(),
     });

@@ -1,6 +1,6 @@
 //! Answering an outsider's request.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 use std::time::Duration;
 
 use coalition_engine::Applicant;
@@ -8,7 +8,6 @@ use coalition_protocol::{
     AccessRequest, Answer, Envelope, Party, Rejection, Relayed, Reply, Signed, subject_digest,
 };
 use coalition_service::{Kind, Result, request_id};
-use quick_cache::sync::Cache;
 
 use super::confirming::{Confirmation, Decided, NextStep};
 use super::plan::PlanInputs;
@@ -19,10 +18,6 @@ use crate::walls::WallReservation;
 
 /// A plan is made again only if what it rests on changed meanwhile, so few requests need more than three.
 const MAX_PLANS: usize = 10;
-const REMEMBERED_DRY_RUNS: usize = 20_000;
-
-/// A dry run writes nothing, so its id is spent in memory alone. To repeat one gives no token.
-static DRY_RUNS: LazyLock<Cache<RequestKey, ()>> = LazyLock::new(|| Cache::new(REMEMBERED_DRY_RUNS));
 
 /// A request that came straight from its sender, which must have made this copy for this member alone.
 pub(super) async fn answer_direct(agent: &Arc<Agent>, signed: &Signed) -> Result<Signed> {
@@ -71,11 +66,7 @@ async fn answer_dry_run(
     message: &Envelope<Arc<AccessRequest>>,
     signed: &Signed,
 ) -> Result<Answer> {
-    let key = RequestKey::new(&message.issuer, message.id);
-    if DRY_RUNS.get(&key).is_some() {
-        return Err(Rejection::Replayed.into());
-    }
-    DRY_RUNS.insert(key, ());
+    agent.dry_runs.spend(RequestKey::new(&message.issuer, message.id))?;
     let (mut inputs, plan) = PlanInputs::new(Arc::clone(&message.body)).plan(agent).await?;
     let Some(wanted) = plan.reservation(signed) else { return Ok(plan.answer) };
     inputs.reservation = Some(reserve(agent, WallReservation::new(agent, wanted)?).await);
