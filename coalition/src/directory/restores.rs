@@ -39,8 +39,8 @@ pub(crate) async fn check_not_restored(connection: &mut Connection) -> Result<()
 
 fn halted() -> Failure {
     Kind::Clash.because(
-        "this coalition was restored from a backup, and its members have a directory that it lost; \
-         nothing reaches them until an admin decides with `coalition recovery`",
+        "this coalition's members have a directory that it lost, as happens when it is restored from a backup or \
+         restarted with a full disk; nothing reaches them until an admin decides with `coalition recovery`",
     )
 }
 

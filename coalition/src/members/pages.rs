@@ -36,7 +36,7 @@ async fn list(visit: &Visit, coalition: &Coalition, form: Form, invited: Option<
     let page = visit.paging().slice(members)?;
     let content = html! {
         @if awaits_decision { (notice(Tone::Bad, html! {
-            "Changes do not reach every member: this coalition seems to have been restored from a backup. "
+            "Changes do not reach every member: this coalition seems to have lost some, as when it is restored from a backup. "
             a href=(RECOVERY) { "See what members have, and decide" } "."
         })) }
         p.lead { (count(total, "member")) @if unwell > 0 { ", of which " (unwell) " offline or behind" } ". A member is up to date if its agent has the latest directory." }

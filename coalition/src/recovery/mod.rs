@@ -93,7 +93,7 @@ impl Recovery {
             return "No member has reported a directory that this coalition did not send it.".to_owned();
         }
         let state = if self.restored {
-            "This coalition was restored from a backup. It sends no directories and takes no changes until an admin decides."
+            "This coalition has lost changes, as happens when it is restored from a backup or restarted with a full disk. It sends no directories and takes no changes until an admin decides."
         } else {
             "A member reports a directory that this coalition never sent it, and no change reaches that member. Either the coalition was restored from a backup, or the member is mistaken."
         };
