@@ -13,7 +13,7 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use tokio::sync::{Notify, watch};
 
-use crate::grants::AnsweredDryRuns;
+use crate::answered_dry_runs::AnsweredDryRuns;
 use crate::issuer::SignIn;
 use crate::name_history::NameHistory;
 use crate::pending_recheck::PendingRecheck;

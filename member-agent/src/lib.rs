@@ -3,6 +3,7 @@
 
 mod after_restore;
 mod agent;
+mod answered_dry_runs;
 mod asking;
 mod change;
 mod commands;

@@ -11,7 +11,6 @@ use coalition_service::{Kind, Result, request_id};
 
 use super::confirming::{Confirmation, Decided, NextStep};
 use super::plan::PlanInputs;
-use super::received::RequestKey;
 use super::tokens;
 use crate::agent::Agent;
 use crate::walls::WallReservation;
@@ -66,7 +65,7 @@ async fn answer_dry_run(
     message: &Envelope<Arc<AccessRequest>>,
     signed: &Signed,
 ) -> Result<Answer> {
-    agent.dry_runs.spend(RequestKey::new(&message.issuer, message.id))?;
+    agent.dry_runs.spend(&message.issuer, message.id)?;
     let (mut inputs, plan) = PlanInputs::new(Arc::clone(&message.body)).plan(agent).await?;
     let Some(wanted) = plan.reservation(signed) else { return Ok(plan.answer) };
     inputs.reservation = Some(reserve(agent, WallReservation::new(agent, wanted)?).await);
