@@ -60,7 +60,7 @@ fn an_admin_looks_after_members_partners_and_walls_and_finds_it_all_in_the_log()
     browser.click("Take down rivals").press("Yes, take down").shows("There are no walls");
     wall().problem(404);
 
-    browser.follow("Audit").fill("Action", "wall").press("Filter");
+    browser.follow("Audit").fill("Action", "wall").fill("Actor", "admin").press("Filter");
     assert_eq!(browser.texts("tbody .badge"), ["wall.deleted", "wall.set", "wall.set"]);
     browser.fill("Action", "partner").fill("Subject", "bolt").fill("Actor", "admin").press("Filter");
     assert_eq!(browser.texts("tbody .badge"), ["partner.rejected"]);
